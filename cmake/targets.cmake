@@ -1,0 +1,39 @@
+# Settings that all of our own targets share. None of them reaches a user's program.
+
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_EXTENSIONS OFF)
+
+find_program(CREST_CCACHE ccache)
+if(CREST_CCACHE AND CREST_TOP_LEVEL)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env
+    CCACHE_SLOPPINESS=pch_defines,time_macros,include_file_mtime,include_file_ctime ${CREST_CCACHE})
+endif()
+
+# The default linker needs several times as long for a program that uses deal.II.
+include(CheckLinkerFlag)
+check_linker_flag(CXX -fuse-ld=gold CREST_HAVE_GOLD)
+
+function(crest_configure target)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -fPIC -fno-math-errno
+    $<$<BOOL:${CREST_WARNINGS_AS_ERRORS}>:-Werror> $<$<CONFIG:Release>:-O2> $<$<CONFIG:Debug>:-g1>)
+  if(CREST_HAVE_GOLD)
+    target_link_options(${target} PRIVATE -fuse-ld=gold)
+  endif()
+  if(CREST_SANITIZE)
+    target_compile_options(${target} PRIVATE -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all)
+    target_link_options(${target} PRIVATE -fsanitize=address,undefined)
+  endif()
+endfunction()
+
+function(crest_use_library target)
+  crest_configure(${target})
+  target_link_libraries(${target} PRIVATE crest::crest)
+  target_precompile_headers(${target} REUSE_FROM crest)
+endfunction()
+
+function(crest_add_executable target)
+  add_executable(${target} ${ARGN})
+  crest_use_library(${target})
+endfunction()

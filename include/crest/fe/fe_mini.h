@@ -1,0 +1,25 @@
+#pragma once
+
+#include <crest/fe/moment_element.h>
+
+namespace crest
+{
+/// One velocity component of the mini element of Arnold, Brezzi and Fortin (Calcolo 21, 1984).
+///
+/// Its functions are continuous, and on each triangle linear plus a multiple of the bubble 27
+/// λ₀λ₁λ₂. The dofs are the vertex values and the bubble's coefficient. The pair for Stokes is
+/// `FESystem<2>(FE_Mini(), 2, FE_SimplexP<2>(1), 1)`. The mesh must have no hanging nodes.
+class FE_Mini : public internal::MomentElement<2>
+{
+public:
+  FE_Mini();
+
+  std::unique_ptr<FiniteElement<2>> clone() const override;
+};
+
+namespace internal
+{
+/// The product of the given barycentric coordinates of the reference triangle.
+MonomialBasis<2>::Polynomial barycentric_product(const std::vector<unsigned int> &vertices);
+} // namespace internal
+} // namespace crest

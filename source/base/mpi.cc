@@ -1,0 +1,93 @@
+#include <crest/base/exceptions.h>
+#include <crest/base/mpi.h>
+#include <crest/base/text.h>
+
+namespace crest::internal
+{
+void collectively(const MPI_Comm comm, const std::function<void()> &work)
+{
+  if (n_ranks(comm) == 1)
+    return work();
+
+  // The first letter tells the kind of error.
+  std::string failure;
+  try
+  {
+    work();
+  }
+  catch (const InputError &error)
+  {
+    failure = concat('I', error.what());
+  }
+  catch (const std::exception &error)
+  {
+    failure = 'C' + message_of(error);
+  }
+
+  const unsigned int first =
+      dealii::Utilities::MPI::min(failure.empty() ? n_ranks(comm) : my_rank(comm), comm);
+  if (first == n_ranks(comm))
+    return;
+  failure = broadcast(comm, failure, first);
+  if (failure[0] == 'I')
+    throw InputError(failure.substr(1));
+  throw ComputationError(failure.substr(1));
+}
+
+void on_first_rank(const MPI_Comm comm, const std::function<void()> &work)
+{
+  collectively(comm,
+               [&]
+               {
+                 if (my_rank(comm) == 0)
+                   work();
+               });
+}
+
+std::string broadcast(const MPI_Comm comm, std::string text, const unsigned int root)
+{
+  if (n_ranks(comm) == 1)
+    return text;
+  int size = static_cast<int>(text.size());
+  MPI_Bcast(&size, 1, MPI_INT, static_cast<int>(root), comm);
+  text.resize(size);
+  MPI_Bcast(text.data(), size, MPI_CHAR, static_cast<int>(root), comm);
+  return text;
+}
+
+std::uint64_t count_before(const MPI_Comm comm, const std::uint64_t count)
+{
+  std::uint64_t inclusive = count;
+  if (n_ranks(comm) > 1)
+    MPI_Scan(MPI_IN_PLACE, &inclusive, 1, MPI_UINT64_T, MPI_SUM, comm);
+  return inclusive - count;
+}
+
+std::uint64_t count_all(const MPI_Comm comm, std::uint64_t count)
+{
+  if (n_ranks(comm) > 1)
+    MPI_Allreduce(MPI_IN_PLACE, &count, 1, MPI_UINT64_T, MPI_SUM, comm);
+  return count;
+}
+
+void sum_in_place(const MPI_Comm comm, double *const values, const std::size_t n)
+{
+  if (n_ranks(comm) > 1)
+    MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(n), MPI_DOUBLE, MPI_SUM, comm);
+}
+
+std::string message_of(const std::exception &error)
+{
+  if (dynamic_cast<const std::bad_alloc *>(&error) != nullptr)
+    return "out of memory";
+  const auto *const from_deal_ii = dynamic_cast<const dealii::ExceptionBase *>(&error);
+  if (from_deal_ii == nullptr)
+    return error.what();
+  std::stringstream info;
+  from_deal_ii->print_info(info);
+  std::vector<std::string> words;
+  for (std::string word; info >> word;)
+    words.push_back(word);
+  return join(words, " ");
+}
+} // namespace crest::internal
