@@ -1,0 +1,51 @@
+#pragma once
+
+#include <crest/mesh/adaptive_mesh.h>
+
+#include <deal.II/distributed/tria.h>
+
+namespace crest
+{
+enum class Cells
+{
+  simplices,
+  hypercubes
+};
+
+/// A mesh that p4est refines, coarsens, balances and partitions. Only the coarse cells are on all
+/// ranks.
+///
+/// With Cells::simplices, each leaf is cut into conforming triangles or tetrahedra. A leaf is
+/// refined if any of its cells is flagged, and coarsened if all are. With Cells::hypercubes,
+/// triangulation() is the forest itself, with its hanging nodes.
+template <int dim>
+class ForestMesh : public AdaptiveMesh<dim>
+{
+public:
+  /// @p coarse is serial and the same on all ranks. If it has simplices, each of its cells enters
+  /// as one hypercube for each vertex.
+  ForestMesh(const Triangulation<dim> &coarse, MPI_Comm comm, Cells cells = Cells::simplices);
+
+  const Triangulation<dim> &triangulation() const override
+  {
+    return derived ? *derived : static_cast<const Triangulation<dim> &>(forest);
+  }
+
+  void refine_global(unsigned int times) override;
+
+  /// @cond
+  std::uint64_t refine_carrying(internal::CellRecords *records) override;
+  /// @endcond
+
+private:
+  unsigned int flag_leaves();
+  void derive();
+
+  Cells cells;
+  Triangulation<dim> geometry;
+  parallel::distributed::Triangulation<dim> forest;
+  /// The number of owned cells before each owned leaf, and then their total.
+  std::vector<unsigned int> first_cell;
+  std::unique_ptr<Triangulation<dim>> derived;
+};
+} // namespace crest

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <crest/base/compatibility.h>
+
+#include <deal.II/grid/tria.h>
+
+namespace crest::internal
+{
+/// The conforming simplices that one rank derives from the leaves that it knows.
+template <int dim>
+struct SimplexList
+{
+  struct BoundaryFace
+  {
+    unsigned int simplex, face;
+    types::boundary_id id;
+    types::manifold_id manifold;
+  };
+
+  std::vector<Point<dim>> points;
+  /// In the order of their global numbers.
+  std::vector<std::array<unsigned int, dim + 1>> vertices;
+  std::vector<types::material_id> materials;
+  std::vector<types::coarse_cell_id> numbers;
+  std::vector<types::subdomain_id> owners;
+  std::vector<BoundaryFace> boundary_faces;
+
+  void add(const std::array<unsigned int, dim + 1> &corners, const types::material_id material,
+           const types::coarse_cell_id number, const types::subdomain_id owner)
+  {
+    vertices.push_back(corners);
+    materials.push_back(material);
+    numbers.push_back(number);
+    owners.push_back(owner);
+  }
+};
+
+/// A triangulation of the owned simplices and those that touch them: a serial one on one rank, else
+/// a fully distributed one.
+template <int dim>
+std::unique_ptr<Triangulation<dim>>
+triangulate(const SimplexList<dim> &list, const Triangulation<dim> &with_manifolds, MPI_Comm comm);
+} // namespace crest::internal

@@ -1,0 +1,149 @@
+#include <crest/base/exceptions.h>
+#include <crest/base/mpi.h>
+#include <crest/mesh/forest_closure.h>
+#include <crest/mesh/leaf_closure.h>
+
+#include <deal.II/grid/grid_tools.h>
+
+#include <unordered_map>
+
+namespace crest::internal
+{
+namespace
+{
+template <int dim>
+class Closure
+{
+public:
+  explicit Closure(const Triangulation<dim> &forest) { list.points = forest.get_vertices(); }
+
+  const std::vector<std::array<unsigned int, dim + 1>> &simplices(const ClosurePattern pattern)
+  {
+    auto &known = by_pattern[pattern.key()];
+    if (known.empty())
+      known = simplices_of<dim>(pattern);
+    return known;
+  }
+
+  void add(const CellIterator<dim> &leaf, const ClosurePattern pattern,
+           types::coarse_cell_id number)
+  {
+    std::array<unsigned int, Lattice<dim>::size> indices{};
+    indices.fill(none);
+    for (unsigned int v = 0; v < 1U << dim; ++v)
+      indices[Lattice<dim>::of_vertex(v)] = leaf->vertex_index(v);
+    const bool at_boundary = leaf->at_boundary();
+    for (const auto &simplex : simplices(pattern))
+    {
+      std::array<unsigned int, dim + 1> corners{};
+      for (unsigned int v = 0; v <= dim; ++v)
+      {
+        if (indices[simplex[v]] == none)
+          indices[simplex[v]] = vertex_at(leaf, simplex[v]);
+        corners[v] = indices[simplex[v]];
+      }
+      if (at_boundary)
+        add_boundary_faces(leaf, simplex);
+      list.add(corners, leaf->material_id(), number++, leaf->subdomain_id());
+    }
+  }
+
+  SimplexList<dim> list;
+
+private:
+  unsigned int add_point(const Point<dim> &point)
+  {
+    list.points.push_back(point);
+    return list.points.size() - 1;
+  }
+
+  template <class Object>
+  unsigned int center_of(const Object &object, std::unordered_map<int, unsigned int> &added)
+  {
+    if (object->has_children())
+      return object->child(0)->vertex_index(object->n_vertices() - 1);
+    const auto [place, is_new] = added.emplace(object->index(), none);
+    if (is_new)
+      place->second = add_point(object->center(true, object->n_vertices() > 2));
+    return place->second;
+  }
+
+  unsigned int vertex_at(const CellIterator<dim> &leaf, const unsigned int point)
+  {
+    if (point == Lattice<dim>::center)
+      return add_point(leaf->center());
+    for (unsigned int l = 0; l < GeometryInfo<dim>::lines_per_cell; ++l)
+      if (Lattice<dim>::of_line(l) == point)
+        return center_of(leaf->line(l), line_centers);
+    unsigned int f = 0;
+    while (Lattice<dim>::of_face(f) != point)
+      ++f;
+    return center_of(leaf->face(f), face_centers);
+  }
+
+  void add_boundary_faces(const CellIterator<dim> &leaf,
+                          const std::array<unsigned int, dim + 1> &simplex)
+  {
+    for (unsigned int side = 0; side < 2 * dim; ++side)
+      for (unsigned int f = 0; f <= dim && leaf->at_boundary(side); ++f)
+      {
+        bool on_side = true;
+        for (unsigned int v = 0; v <= dim; ++v)
+          if (v != CellShape<dim>::opposite_vertex(f) &&
+              Lattice<dim>::digit(simplex[v], side / 2) != 2 * (side % 2))
+            on_side = false;
+        if (on_side)
+          list.boundary_faces.push_back({static_cast<unsigned int>(list.vertices.size()), f,
+                                         leaf->face(side)->boundary_id(),
+                                         leaf->face(side)->manifold_id()});
+      }
+  }
+
+  std::unordered_map<unsigned int, std::vector<std::array<unsigned int, dim + 1>>> by_pattern;
+  std::unordered_map<int, unsigned int> line_centers, face_centers;
+};
+} // namespace
+
+template <int dim>
+SimplexList<dim> close_forest(const Triangulation<dim> &forest, std::vector<unsigned int> &first)
+{
+  const MPI_Comm comm = forest.get_communicator();
+  Closure<dim> closure(forest);
+
+  // For each leaf, its first global number and its pattern.
+  using Message = std::array<unsigned int, 3>;
+  std::vector<Message> leaves(forest.n_active_cells());
+  first.assign(1, 0);
+  for_each_owned_cell(forest,
+                      [&](const auto &leaf)
+                      {
+                        const ClosurePattern pattern = pattern_of<dim>(leaf);
+                        leaves[leaf->active_cell_index()] = {
+                            {first.back(), pattern.split_lines, pattern.diagonals}};
+                        first.push_back(first.back() + closure.simplices(pattern).size());
+                      });
+  if (count_all(comm, first.back()) >= std::numeric_limits<int>::max())
+    throw InputError("The mesh has more cells than 32-bit indices can number.");
+  const unsigned int offset = count_before(comm, first.back());
+  for (Message &leaf : leaves)
+    leaf[0] += offset;
+  if (n_ranks(comm) > 1)
+    GridTools::exchange_cell_data_to_ghosts<Message>(
+        forest, [&](const auto &leaf) { return leaves[leaf->active_cell_index()]; },
+        [&](const auto &leaf, const Message &message)
+        { leaves[leaf->active_cell_index()] = message; });
+
+  for (const auto &root : coarse_cells_in_order(forest))
+    for_each_leaf<dim>(root,
+                       [&](const CellIterator<dim> &leaf)
+                       {
+                         if (const Message &known = leaves[leaf->active_cell_index()];
+                             !leaf->is_artificial())
+                           closure.add(leaf, {known[1], known[2]}, known[0]);
+                       });
+  return std::move(closure.list);
+}
+
+template SimplexList<2> close_forest(const Triangulation<2> &, std::vector<unsigned int> &);
+template SimplexList<3> close_forest(const Triangulation<3> &, std::vector<unsigned int> &);
+} // namespace crest::internal
