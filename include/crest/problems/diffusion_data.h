@@ -1,0 +1,55 @@
+#pragma once
+
+#include <crest/problems/field.h>
+
+#include <optional>
+#include <set>
+
+namespace crest
+{
+/// A scalar equation of second order at one point, for a given discrete solution U.
+///
+/// The residual is Res(v) = ∫ source v - flux·∇v, plus the Neumann values against v. The bilinear
+/// form is B(w, v) = ∫ (diffusion ∇w + transport w)·∇v + (convection·∇w + reaction w) v; for a
+/// nonlinear equation it is the derivative of -Res at U.
+template <int dim>
+struct WeakFormTerms
+{
+  double source = 0;
+  Tensor<1, dim> flux;
+  Tensor<2, dim> diffusion;
+  Tensor<1, dim> transport, convection;
+  double reaction = 0;
+};
+
+/// The problem -∇·(a∇u) + c·∇u + b u = f, with a∇u·n given on the Neumann boundaries and u on all
+/// others.
+template <int dim>
+struct DiffusionData
+{
+  /// Symmetric and positive definite.
+  Field<dim, Tensor<2, dim>> diffusion = 1.;
+  Field<dim, Tensor<1, dim>> convection;
+  Field<dim> reaction;
+  Field<dim> source;
+  BoundaryField<dim> dirichlet_values;
+  std::set<types::boundary_id> neumann_boundaries;
+  BoundaryField<dim> neumann_values;
+
+  /// Whether the test functions are v + δ c·∇v, with δ = h (coth Pe - 1/Pe) / (2|c|), Pe = |c| h /
+  /// (2a) at the cell's centre, and h the longest edge over the degree.
+  bool supg = false;
+
+  /// An equation of your own, for Bank's estimators: its terms from a point, the material, U and
+  /// ∇U. It replaces the four coefficients above. The boundary data still holds.
+  std::function<WeakFormTerms<dim>(const Point<dim> &, types::material_id, double,
+                                   const Tensor<1, dim> &)>
+      weak_form;
+
+  /// The degree to which integrals of the data are exact. By default it follows the element, and is
+  /// higher on small meshes, which resolve the data less well.
+  std::optional<unsigned int> quadrature_degree;
+
+  bool is_dirichlet(const types::boundary_id id) const { return neumann_boundaries.count(id) == 0; }
+};
+} // namespace crest

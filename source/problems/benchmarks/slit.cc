@@ -1,0 +1,14 @@
+#include <crest/problems/benchmarks.h>
+
+namespace crest::internal::benchmarks
+{
+/// (-1, 1)², cut along the positive x-axis, with the harmonic u = √r sin(θ/2).
+DiffusionBenchmark<2> slit()
+{
+  DiffusionBenchmark<2> problem;
+  problem.make_mesh = [](Triangulation<2> &mesh) { quadrants(mesh, 4, false); };
+  problem.exact = {{[](const Point<2> &p) { return corner_value(p, angle_of(p), 0.5); },
+                    [](const Point<2> &p) { return corner_gradient(p, angle_of(p), 0.5); }}};
+  return problem;
+}
+} // namespace crest::internal::benchmarks

@@ -1,0 +1,34 @@
+#include <crest/problems/benchmarks.h>
+
+namespace crest::internal::benchmarks
+{
+/// The product of sin(πx) over the coordinates, on the unit square or cube.
+template <int dim>
+DiffusionBenchmark<dim> smooth()
+{
+  const auto derivative = [](const Point<dim> &p, const unsigned int direction)
+  {
+    double product = 1;
+    for (unsigned int d = 0; d < dim; ++d)
+      product *= d == direction ? numbers::PI * std::cos(numbers::PI * p[d])
+                                : std::sin(numbers::PI * p[d]);
+    return product;
+  };
+  DiffusionBenchmark<dim> problem;
+  problem.make_mesh = unit_cube<dim>;
+  problem.data.source = [=](const Point<dim> &p)
+  { return dim * numbers::PI * numbers::PI * derivative(p, none); };
+  problem.exact = {{[=](const Point<dim> &p) { return derivative(p, none); },
+                    [=](const Point<dim> &p)
+                    {
+                      Tensor<1, dim> gradient;
+                      for (unsigned int d = 0; d < dim; ++d)
+                        gradient[d] = derivative(p, d);
+                      return gradient;
+                    }}};
+  return problem;
+}
+
+template DiffusionBenchmark<2> smooth();
+template DiffusionBenchmark<3> smooth();
+} // namespace crest::internal::benchmarks

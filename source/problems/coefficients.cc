@@ -1,0 +1,57 @@
+#include <crest/problems/coefficients.h>
+
+namespace crest::internal
+{
+template <int dim>
+void Coefficients<dim>::read(const Point<dim> &p, const types::material_id material)
+{
+  const bool is_new = material != last_material;
+  if (is_new || data.diffusion.variation() == Variation::in_space)
+  {
+    a = checked(data.diffusion, p, material, "diffusion");
+    Tensor<2, dim> off_diagonal = a;
+    a_min = a_max = a[0][0];
+    for (unsigned int d = 0; d < dim; ++d)
+    {
+      off_diagonal[d][d] = 0;
+      a_min = std::min(a_min, a[d][d]);
+      a_max = std::max(a_max, a[d][d]);
+    }
+    if (off_diagonal.norm_square() > 0)
+    {
+      if ((a - transpose(a)).norm() > 1e-12 * a.norm())
+        refuse_datum("diffusion", "is not symmetric", concat(p), material);
+      const auto values = eigenvalues(symmetrize(a));
+      a_min = values.back();
+      a_max = values.front();
+    }
+    if (!(a_min > 0))
+      refuse_datum("diffusion", a_min == a_max ? "is not positive" : "is not positive definite",
+                   concat(p), material);
+  }
+  if (is_new || data.convection.variation() == Variation::in_space)
+    c = checked(data.convection, p, material, "convection");
+  if (is_new || data.reaction.variation() == Variation::in_space)
+    b = checked(data.reaction, p, material, "reaction");
+  last_material = material;
+}
+
+template <int dim>
+Tensor<1, dim> Coefficients<dim>::diffusion_divergence(const Point<dim> &p,
+                                                       const types::material_id material,
+                                                       const double step) const
+{
+  Tensor<1, dim> divergence;
+  for (unsigned int d = 0; d < dim && data.diffusion.variation() == Variation::in_space; ++d)
+  {
+    Tensor<1, dim> shift;
+    shift[d] = step;
+    divergence +=
+        (data.diffusion(p + shift, material) - data.diffusion(p - shift, material))[d] / (2 * step);
+  }
+  return divergence;
+}
+
+template class Coefficients<2>;
+template class Coefficients<3>;
+} // namespace crest::internal
