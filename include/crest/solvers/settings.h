@@ -1,0 +1,37 @@
+#pragma once
+
+#include <crest/base/compatibility.h>
+
+#include <optional>
+
+namespace crest
+{
+class RedGreenMesh;
+
+namespace internal
+{
+enum class Method
+{
+  amg,
+  bpx,
+  direct
+};
+
+struct SolverSettings
+{
+  Method method = Method::amg;
+  /// The residual to reach, relative to the right-hand side.
+  double tolerance = 1e-12;
+  /// A solve also ends once its algebraic error, in the energy norm, is estimated to be below this.
+  double sufficient_error = 0;
+  unsigned int maximum_iterations = 2000;
+  /// For BPX.
+  const RedGreenMesh *hierarchy = nullptr;
+  /// Told the iteration and the relative residual.
+  std::function<void(unsigned int, double)> progress = [](unsigned int, double) {};
+  std::function<void(const std::string &)> warn = [](const std::string &) {};
+  /// Told when the assembly is done.
+  std::function<void()> assembled = [] {};
+};
+} // namespace internal
+} // namespace crest
