@@ -1,0 +1,49 @@
+#pragma once
+
+#include <crest/problems/goal.h>
+#include <crest/solvers/assembly.h>
+
+namespace crest::internal
+{
+/// A goal on one mesh.
+template <int dim>
+class GoalFunctional
+{
+public:
+  GoalFunctional(const Goal<dim> &goal, const DiffusionData<dim> &data, const LocalMesh<dim> &mesh);
+
+  /// J(U).
+  double value(const DiscreteFunction<dim> &u) const;
+
+  /// Calls `visit(cell, loads)` with parts of J of the basis functions of owned cells, without the
+  /// flux.
+  void
+  for_each_load(const FiniteElement<dim> &fe,
+                const std::function<void(unsigned int, const std::vector<double> &)> &visit) const;
+
+  Tensor<1, dim> gradient_weight(const Point<dim> &p, const types::material_id material) const
+  {
+    return scale * goal.in_cell(p, material).gradient;
+  }
+
+  double boundary_weight(const Point<dim> &p, const types::boundary_id id) const
+  {
+    return scale * goal.on_boundary(p, id);
+  }
+
+  /// The primal coefficients with no source, and the dual solution's boundary values: -1 where the
+  /// flux is measured.
+  DiffusionData<dim> dual_data;
+
+private:
+  void for_each_cell_load(
+      const FiniteElement<dim> &fe,
+      const std::function<void(unsigned int, const std::vector<double> &)> &visit) const;
+  double flux(const DiscreteFunction<dim> &u) const;
+
+  const Goal<dim> &goal;
+  const DiffusionData<dim> &data;
+  const LocalMesh<dim> &mesh;
+  double scale = 1;
+};
+} // namespace crest::internal

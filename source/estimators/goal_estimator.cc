@@ -1,0 +1,204 @@
+#include <crest/base/mpi.h>
+#include <crest/estimators/goal_estimator.h>
+#include <crest/estimators/goal_functional.h>
+#include <crest/fe/fe_crouzeix_raviart.h>
+#include <crest/solvers/diffusion_solver.h>
+
+#include <numeric>
+
+namespace crest
+{
+using namespace internal;
+
+namespace
+{
+template <int dim>
+DiscreteFunction<dim> solve_dual(const GoalFunctional<dim> &functional, const Space<dim> &space,
+                                 const unsigned int primal_order, SolverSettings settings)
+{
+  const DiffusionData<dim> &data = functional.dual_data;
+  const Constraints<dim> constraints = make_constraints(space, data);
+  const DofVector lift = dirichlet_lift(constraints, data);
+  System<dim> system =
+      assemble<dim>(constraints, data, {Form::transposed, nullptr, &lift, primal_order});
+  DofVector loads = space.make_vector(), w = space.make_vector();
+  functional.for_each_load(space.fe,
+                           [&](const unsigned int cell, const std::vector<double> &on_cell)
+                           { space.add(cell, on_cell.data(), loads); });
+  constraints.condense(loads);
+  system.rhs += loads;
+  settings.tolerance = 1e-11;
+  solve(system, data, lift, w, settings);
+  return space.function(w);
+}
+
+/// The interpolant of @p w among the test functions of the primal problem, plus the lift by which a
+/// flux is measured.
+template <int dim>
+DiscreteFunction<dim> interpolant(const DiscreteFunction<dim> &w, const FiniteElement<dim> &fe,
+                                  const DiffusionData<dim> &dual_data)
+{
+  const DofFunctionals<dim> functionals = functionals_of(fe);
+  const CellPoints<dim> points(w.mesh, Quadrature<dim>(functionals.points));
+  const Shapes<dim> &basis = points.shapes(w.fe);
+  DiscreteFunction<dim> local(w.mesh, fe);
+  for (unsigned int i = 0; i < local.n; ++i)
+    for (unsigned int j = 0; j < w.n; ++j)
+    {
+      const double weight =
+          functionals.apply(i, [&](const unsigned int q) { return basis.value(j, q); });
+      for (unsigned int cell = 0; cell < w.mesh.n_owned(); ++cell)
+        local.on(cell)[i] += weight * w.on(cell)[j];
+    }
+
+  const Space<dim> space(w.mesh, fe);
+  const Constraints<dim> constraints = make_constraints(space, dual_data);
+  DofVector dofs = space.average(local);
+  constraints.set_zero(dofs);
+  constraints.distribute(dofs);
+  dofs += dirichlet_lift(constraints, dual_data);
+  return space.function(dofs);
+}
+
+template <int dim>
+class WeightedResiduals
+{
+public:
+  WeightedResiduals(const DiscreteFunction<dim> &u, const DiscreteFunction<dim> &w,
+                    const DiscreteFunction<dim> &interpolated, const DiffusionData<dim> &data,
+                    const GoalFunctional<dim> &functional)
+      : u(u), w(w), interpolated(interpolated), mesh(u.mesh), data(data), functional(functional),
+        degree(std::max(u.fe.degree, w.fe.degree)), form(mesh, data, u.kind.order, degree)
+  {
+  }
+
+  void add_cell_terms(std::vector<double> &indicators)
+  {
+    for (const DiscreteFunction<dim> *const test : {&w, &interpolated})
+    {
+      const auto add = [&](const unsigned int cell, const std::vector<double> &loads)
+      {
+        indicators[cell] += (test == &w ? 1 : -1) *
+                            std::inner_product(loads.begin(), loads.end(), test->on(cell), 0.);
+      };
+      std::vector<double> loads(test->n);
+      for (unsigned int cell = 0; cell < mesh.n_owned(); ++cell)
+      {
+        form.reinit(cell, &u);
+        form.residual(form.points.shapes(test->fe), loads.data());
+        add(cell, loads);
+      }
+      for_each_neumann_load<dim>(mesh, data, test->fe, nullptr, mesh.n_owned(), add);
+    }
+  }
+
+  void add_interior_terms(std::vector<double> &indicators)
+  {
+    FacePoints<dim> face(mesh, 2 * degree + 1);
+    for (const FacePiece &piece : mesh.interior_faces())
+    {
+      face.reinit(piece);
+      // For a conforming U the averaged flux turns each cell's weak residual into that of the
+      // jumps.
+      double shared = 0, passed = 0;
+      for (unsigned int s = 0; s < 2; ++s)
+        for (unsigned int q = 0; q < face.size(); ++q)
+          if (u.kind.is_nonconforming())
+            shared += face.weight(q) / 4 * dual_flux(face, s, q) *
+                      (face.side(0).value(u, q) - face.side(1).value(u, q));
+          else
+            passed += face.weight(q) / 2 * (form.flux(face.side(s), u, q) * face.normal(q)) *
+                      (face.side(0).value(w, q) - face.side(0).value(interpolated, q));
+      for (unsigned int s = 0; s < 2; ++s)
+        if (piece.cells[s] < mesh.n_owned())
+          indicators[piece.cells[s]] += shared + (s == 0 ? passed : -passed);
+    }
+  }
+
+  void add_dirichlet_terms(std::vector<double> &indicators)
+  {
+    FacePoints<dim> face(mesh, boundary_quadrature_degree(degree));
+    for (const FacePiece &piece : mesh.boundary_faces())
+    {
+      const unsigned int cell = piece.cells[0];
+      const types::boundary_id id = mesh.boundary_id(cell, piece.face);
+      if (cell >= mesh.n_owned() || !data.is_dirichlet(id))
+        continue;
+      face.reinit(piece);
+      for (unsigned int q = 0; q < face.size(); ++q)
+        indicators[cell] +=
+            face.weight(q) * dual_flux(face, 0, q, id) *
+            (face.side(0).value(u, q) -
+             form.coefficients.dirichlet_value(face.point(q), mesh.material(cell), id));
+    }
+  }
+
+private:
+  double dual_flux(const FacePoints<dim> &face, const unsigned int s, const unsigned int q,
+                   const std::optional<types::boundary_id> boundary = std::nullopt)
+  {
+    const CellPoints<dim> &side = face.side(s);
+    const Tensor<1, dim> diffusive = form.flux(side, w, q);
+    return (diffusive + form.coefficients.c * side.value(w, q) -
+            functional.gradient_weight(side.point_inside(q), side.material())) *
+               face.normal(q) -
+           (boundary ? functional.boundary_weight(face.point(q), *boundary) : 0);
+  }
+
+  const DiscreteFunction<dim> &u, &w, &interpolated;
+  const LocalMesh<dim> &mesh;
+  const DiffusionData<dim> &data;
+  const GoalFunctional<dim> &functional;
+  unsigned int degree;
+  CellForm<dim> form;
+};
+} // namespace
+
+template <int dim>
+bool GoalEstimator<dim>::supports(const Pairing &pairing) const
+{
+  const ElementKind &element = pairing.element;
+  if (pairing.n_components != 1 ||
+      (!element.is_nonconforming() && element.family != Family::lagrange))
+    return false;
+  if (!element.simplex)
+    return true;
+  return element.order == 1 ? !pairing.has_hanging_nodes
+                            : element.is_nonconforming() && element.order <= 5;
+}
+
+template <int dim>
+Estimate GoalEstimator<dim>::compute(const EstimatorInput<dim> &input,
+                                     const DiffusionData<dim> &data,
+                                     std::vector<double> &indicators) const
+{
+  const DiscreteFunction<dim> &u = input.solution[0];
+  const LocalMesh<dim> &mesh = u.mesh;
+  if (!goal)
+    throw InputError("The estimator 'goal' needs a goal.");
+  const GoalFunctional<dim> functional(*goal, data, mesh);
+  const std::unique_ptr<FiniteElement<dim>> dual_fe =
+      u.kind.simplex && u.kind.order > 1
+          ? std::make_unique<FE_CrouzeixRaviart<dim>>(u.kind.order + 2)
+          : make_lagrange<dim>(u.kind.simplex, u.kind.order + 1);
+  const DiscreteFunction<dim> w =
+      solve_dual(functional, Space<dim>(mesh, *dual_fe), u.kind.order, input.settings);
+  const DiscreteFunction<dim> interpolated = interpolant(w, u.fe, functional.dual_data);
+
+  collectively(mesh.comm,
+               [&]
+               {
+                 WeightedResiduals<dim> residuals(u, w, interpolated, data, functional);
+                 residuals.add_cell_terms(indicators);
+                 residuals.add_interior_terms(indicators);
+                 residuals.add_dirichlet_terms(indicators);
+               });
+  const double error = Utilities::MPI::sum(
+                   std::accumulate(indicators.begin(), indicators.end(), 0.), mesh.comm),
+               value = functional.value(u);
+  return {error, {{"value", value}, {"corrected", value + error}}, {}};
+}
+
+template class GoalEstimator<2>;
+template class GoalEstimator<3>;
+} // namespace crest
