@@ -1,10 +1,19 @@
-file(GLOB common_sources CONFIGURE_DEPENDS common/*.cc)
+file(GLOB common_sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS common/*.cc)
 add_library(crest_app STATIC ${common_sources})
 crest_use_library(crest_app)
-set_source_files_properties(common/program.cc PROPERTIES
-  COMPILE_DEFINITIONS CREST_VERSION="${PROJECT_VERSION}")
+crest_group_sources(crest_app common)
+target_compile_definitions(crest_app PRIVATE CREST_VERSION="${PROJECT_VERSION}")
 
 foreach(app diffusion stokes)
   crest_add_executable(crest-${app} ${app}/main.cc)
   target_link_libraries(crest-${app} PRIVATE crest_app)
 endforeach()
+
+if(CREST_BUILD_TESTS)
+  foreach(number RANGE 1 5)
+    crest_add_executable(tutorial-${number} tutorial/tutorial-${number}.cc)
+  endforeach()
+  crest_add_executable(crest-estimator-cost benchmark/estimator_cost.cc)
+  crest_add_executable(crest-kelly-effectivity benchmark/kelly_effectivity.cc)
+  crest_add_executable(dealii-lshape benchmark/peers/dealii_lshape.cc)
+endif()

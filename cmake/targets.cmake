@@ -18,6 +18,8 @@ check_linker_flag(CXX -fuse-ld=gold CREST_HAVE_GOLD)
 function(crest_configure target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -fPIC -fno-math-errno
     $<$<BOOL:${CREST_WARNINGS_AS_ERRORS}>:-Werror> $<$<CONFIG:Release>:-O2> $<$<CONFIG:Debug>:-g1>)
+  # GCC takes a source file in a group for a header.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   if(CREST_HAVE_GOLD)
     target_link_options(${target} PRIVATE -fuse-ld=gold)
   endif()
@@ -25,6 +27,19 @@ function(crest_configure target)
     target_compile_options(${target} PRIVATE -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all)
     target_link_options(${target} PRIVATE -fsanitize=address,undefined)
   endif()
+endfunction()
+
+# deal.II's headers cost each source file six seconds even when they are precompiled. So the files
+# that match each of the given patterns are compiled as one.
+function(crest_group_sources target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${CREST_GROUP_SOURCES} UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(pattern ${ARGN})
+    set(members ${sources})
+    list(FILTER members INCLUDE REGEX "^(library/)?(${pattern})[/.]")
+    string(REPLACE "|" "_" group ${pattern})
+    set_source_files_properties(${members} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
 endfunction()
 
 function(crest_use_library target)
