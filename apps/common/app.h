@@ -28,7 +28,7 @@ int run_program(const Program &program, int argc, char **argv);
 
 struct Request
 {
-  std::string title;
+  std::string program, parameter_file;
   bool resume;
 };
 

@@ -6,6 +6,10 @@
 #include <iostream>
 #include <thread>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace crest::app
 {
 namespace
@@ -89,7 +93,7 @@ int obey(const Program &program, const CommandLine &command, const MPI_Comm comm
   if (!command.file)
     throw InputError("No parameter file is given. See " + program.name + " --help.");
 
-  const Request request{program.name + " " + *command.file, command.flags.count("--resume") > 0};
+  const Request request{program.name, *command.file, command.flags.count("--resume") > 0};
   const int signal =
       app->keys.dimension.value == "2" ? run<2>(*app, request, comm) : run<3>(*app, request, comm);
   return signal == 0 ? 0 : 128 + signal;
@@ -120,6 +124,11 @@ int run_program(const Program &program, int argc, char **argv)
   // The libraries behind deal.II would take --help and --version for their own.
   argc = 1;
   const Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
+#ifdef __GLIBC__
+  // Each cycle frees and allocates all its arrays. Fresh pages would cost a sixth of the run.
+  mallopt(M_MMAP_MAX, 0);
+  mallopt(M_TRIM_THRESHOLD, -1);
+#endif
   // A limit on the size of files is then an error of the write, with a message.
   std::signal(SIGXFSZ, SIG_IGN);
   MPI_Comm failures = Utilities::MPI::duplicate_communicator(MPI_COMM_WORLD);

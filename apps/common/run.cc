@@ -17,9 +17,9 @@ namespace crest::app
 namespace
 {
 /// Limits, the solver and the output may change when a run is resumed.
-Identity identity_of(const CommonKeys &keys, const MPI_Comm comm)
+Identity identity_of(const std::string &program, const CommonKeys &keys, const MPI_Comm comm)
 {
-  Identity identity;
+  Identity identity{{"The program", program}};
   for (const Parameter &key : keys.prm.declared())
   {
     const std::string section = key.path.substr(0, key.path.find('/'));
@@ -112,7 +112,8 @@ class Output
 public:
   Output(const CommonKeys &keys, const Request &request, Console &console, const MPI_Comm comm)
       : keys(keys), request(request), console(console), comm(comm), directory(keys.directory.value),
-        checkpoint(directory / "checkpoint.crest"), identity(identity_of(keys, comm)),
+        checkpoint(directory / "checkpoint.crest"),
+        identity(identity_of(request.program, keys, comm)),
         wants_checkpoints(keys.checkpoints.flag() || request.resume)
   {
     keys.directory.blame([&]
@@ -121,6 +122,9 @@ public:
 
   void resume(AdaptiveLoop<dim> &loop)
   {
+    // A run that writes checkpoints may have been killed before its first.
+    if (keys.checkpoints.flag() && !on_any_rank(comm, std::filesystem::exists(checkpoint)))
+      return console.warn("There is no checkpoint yet, so the run starts from the beginning.");
     read_checkpoint(loop, identity, checkpoint);
     on_first_rank(comm, [&] { remove_fields_after(directory, loop.history.size() - 1); });
     write_history(loop);
@@ -164,7 +168,8 @@ public:
     std::ostringstream parameters;
     keys.prm.print(parameters, false);
     notes.insert(notes.end(), console.warnings.begin(), console.warnings.end());
-    write_report(loop, {request.title, notes, parameters.str()}, directory / "report.html");
+    write_report(loop, {request.program + " " + request.parameter_file, notes, parameters.str()},
+                 directory / "report.html");
     console.say(concat("The results are in ", directory.string(), ": open report.html."));
   }
 

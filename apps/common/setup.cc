@@ -1,5 +1,6 @@
 #include "setup.h"
 
+#include <crest/adapt/capacity.h>
 #include <crest/fe/fe_crouzeix_raviart.h>
 #include <crest/fe/fe_mini.h>
 #include <crest/fe/fe_quadrilateral.h>
@@ -10,6 +11,22 @@
 
 namespace crest::app
 {
+namespace
+{
+/// The first argument of such a geometry gives the cells along each axis, or along all.
+void check_subdivisions(const CommonKeys &keys, const int dim, const MPI_Comm comm)
+{
+  const std::string &arguments = keys.geometry_arguments.value;
+  if (lower_case(keys.geometry.value).rfind("subdivided", 0) != 0)
+    return;
+  const std::vector<std::string> counts = split(arguments.substr(0, arguments.find(':')), ',');
+  double n_cells = 1;
+  for (const std::string &count : counts)
+    n_cells *= std::pow(to_number(count).value_or(1), counts.size() == 1 ? dim : 1);
+  keys.geometry_arguments.blame([&] { Capacity(comm, dim, dim + 1, 0.5).require_cells(n_cells); });
+}
+} // namespace
+
 template <int dim>
 void Setup<dim>::load_mesh(const std::function<void(Triangulation<dim> &)> &benchmark_mesh,
                            const unsigned int benchmark_refinements)
@@ -22,6 +39,7 @@ void Setup<dim>::load_mesh(const std::function<void(Triangulation<dim> &)> &benc
   if (!has_geometry && !keys.geometry_arguments.value.empty())
     keys.geometry_arguments.refuse("There is no Geometry to take them.");
 
+  check_subdivisions(keys, dim, comm);
   if (has_file)
     keys.file.blame([&] { read_mesh(keys.file.file(), comm, coarse, warn); });
   else if (is_benchmark_mesh)

@@ -39,6 +39,7 @@ template <int dim>
 FE_CrouzeixRaviart<dim>::FE_CrouzeixRaviart(const unsigned int degree)
     : internal::MomentElement<dim>(crouzeix_raviart<dim>(degree))
 {
+  internal::hide_face_orientations(this->adjust_quad_dof_index_for_face_orientation_table);
   const internal::CellShape<dim> shape{true};
   if (degree == 1)
     for (unsigned int f = 0; f <= dim; ++f)
@@ -49,7 +50,9 @@ FE_CrouzeixRaviart<dim>::FE_CrouzeixRaviart(const unsigned int degree)
 template <int dim>
 std::unique_ptr<FiniteElement<dim>> FE_CrouzeixRaviart<dim>::clone() const
 {
-  return std::make_unique<FE_CrouzeixRaviart>(*this);
+  auto copy = std::make_unique<FE_CrouzeixRaviart>(*this);
+  internal::hide_face_orientations(copy->adjust_quad_dof_index_for_face_orientation_table);
+  return copy;
 }
 
 template <int dim>

@@ -59,8 +59,7 @@ void remove_fields_after(const fs::path &directory, const unsigned int cycle)
   for (const fs::path &file : results_in(directory))
   {
     const std::string name = file.filename();
-    if (std::smatch match; file.extension() == ".part" ||
-                           (std::regex_match(name, match, pattern) && std::stoul(match[1]) > cycle))
+    if (std::smatch match; std::regex_match(name, match, pattern) && std::stoul(match[1]) > cycle)
       fs::remove(file);
   }
 }

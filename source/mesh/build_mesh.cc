@@ -145,11 +145,20 @@ private:
       NodeSet face;
       for (unsigned int i = 0; i < shape.n_face_vertices(); ++i)
         face.insert(nodes[cell.vertices[shape.face_vertex(f, i)]]);
-      std::vector<std::size_t> &sharing = elements_at[face];
-      sharing.push_back(element.number);
-      if (sharing.size() > 2)
-        throw InputError(concat("The elements ", join(sharing),
-                                " overlap: all share the face with the nodes ", join(face), "."));
+      // The two cells at a face must lie on its two sides.
+      Tensor<2, dim> frame;
+      auto node = face.begin();
+      const Point<dim> origin = points[vertex_of.at(*node)];
+      for (unsigned int d = 1; d < dim; ++d)
+        frame[d] = points[vertex_of.at(*++node)] - origin;
+      for (const unsigned int v : cell.vertices)
+        frame[0] += points[v] - origin;
+      const auto [other, is_free] =
+          element_at.emplace(std::pair(face, determinant(frame) > 0), element.number);
+      if (!is_free)
+        throw InputError(concat("The elements ", other->second, " and ", element.number,
+                                " overlap: both lie on one side of the face with the nodes ",
+                                join(face), "."));
     }
   }
 
@@ -158,7 +167,7 @@ private:
   std::vector<std::size_t> nodes;
   std::vector<Point<dim>> points;
   std::vector<CellData<dim>> cells;
-  std::map<NodeSet, std::vector<std::size_t>> elements_at;
+  std::map<std::pair<NodeSet, bool>, std::size_t> element_at;
 };
 
 template <int dim>

@@ -50,6 +50,9 @@ void LabelledMesh<dim>::label_by_ids()
 {
   for (const auto &cell : triangulation.active_cell_iterators())
   {
+    if (!(cell->measure() > 0))
+      throw InputError(concat("Cell ", cell->active_cell_index(), " of the mesh, at (",
+                              cell->center(), "), is degenerate or inside out."));
     materials.by_tag[cell->material_id()].insert(cell->material_id());
     for (const auto &face : cell->face_iterators())
       if (face->at_boundary() && tag_of(face->boundary_id()) < 0)

@@ -162,6 +162,7 @@ DofVector basis_integrals(const Space<dim> &space)
         on_cell[i] += points.weight(q) * basis.value(i, q);
     space.add(cell, on_cell.data(), integrals);
   }
+  integrals.compress(VectorOperation::add);
   return integrals;
 }
 

@@ -205,7 +205,7 @@ unsigned int StokesSystem<dim>::solve(StokesVector &x, const Operator &velocity_
   if (is_enclosed)
   {
     integrals = basis_integrals(pressure);
-    integrals.compress(VectorOperation::add);
+
     rhs.block(dim).add(-rhs.block(dim).mean_value() / integrals.mean_value(), integrals);
   }
   for (unsigned int d = 0; d < dim; ++d)

@@ -84,7 +84,9 @@ double CellPoints<dim>::volume() const
 template <int dim>
 Point<dim> CellPoints<dim>::point_inside(const unsigned int q) const
 {
-  return point(q) + 1e-9 * (jacobian * (mesh.shape.center() - rule.point(q)));
+  // A curved face only approximates the curve at which the data jumps.
+  return point(q) + (mesh.has_linear_mapping ? 1e-9 : 1e-3) *
+                        (jacobian * (mesh.shape.center() - rule.point(q)));
 }
 
 template <int dim>

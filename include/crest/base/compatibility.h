@@ -22,6 +22,29 @@ using MappingOutput = dealii::internal::FEValuesImplementation::MappingRelatedDa
 template <int dim>
 using ElementOutput = dealii::internal::FEValuesImplementation::FiniteElementRelatedData<dim, dim>;
 
+/// Whether an FESystem can hold an element with dofs on the faces of tetrahedra. That of
+/// deal.II 9.4 copies eight orientations of a face into a table of six: its debug library aborts,
+/// and its release library writes past the table unless hide_face_orientations() has been called.
+#if DEAL_II_VERSION_GTE(9, 5, 0) || !defined(DEBUG)
+constexpr bool has_systems_on_tetrahedra = true;
+#else
+constexpr bool has_systems_on_tetrahedra = false;
+#endif
+
+/// For an element with one dof on a face. The table keeps its zeros, but claims to have no rows to
+/// copy.
+inline void hide_face_orientations([[maybe_unused]] std::vector<Table<2, int>> &tables)
+{
+#if !DEAL_II_VERSION_GTE(9, 5, 0) && !defined(DEBUG)
+  struct WithoutRows : Table<2, int>
+  {
+    WithoutRows() : Table<2, int>(1, 8) { table_size[0] = 0; }
+  };
+  for (Table<2, int> &table : tables)
+    WithoutRows().swap(table);
+#endif
+}
+
 /// The reference simplex or the reference hypercube, in deal.II's numbering.
 template <int dim>
 struct CellShape

@@ -11,7 +11,9 @@ namespace crest
 /// to degree k - 1 on each face, and against those up to total degree k - 3 in the cell. For k = 1
 /// that is the value at the midpoint of each face.
 ///
-/// Triangles have the degrees 1, 3, 5 and 7, tetrahedra degree 1.
+/// Triangles have the degrees 1, 3, 5 and 7, tetrahedra degree 1. The debug library of deal.II 9.4
+/// aborts on an FESystem of any element with dofs on the faces of tetrahedra; its release library
+/// takes this one.
 ///
 /// From degree 3 on, the sign of an odd moment depends on the direction of its edge, which is taken
 /// from the coordinates of the two vertices. FEValues accounts for it; shape_value() and its like

@@ -60,7 +60,7 @@ void for_each_neumann_load(
 template <int dim>
 DofVector constant_one(const Space<dim> &space);
 
-/// The integral of each basis function, before Constraints::condense().
+/// The integral of each basis function, constrained or not.
 template <int dim>
 DofVector basis_integrals(const Space<dim> &space);
 } // namespace crest::internal

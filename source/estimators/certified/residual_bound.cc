@@ -46,7 +46,9 @@ void integrate_cells(const DiscreteFunction<dim> &u, const DiffusionData<dim> &d
   using Basis = QuadraticBasis<dim>;
   const LocalMesh<dim> &mesh = u.mesh;
   const Coefficients<dim> coefficients(data);
-  const Quadrature<dim> rule = quadrature_of_degree<dim>(true, quadrature_degree(mesh, data, 2));
+  // The rule of the assembly, so that the discrete solution leaves no algebraic part.
+  const Quadrature<dim> rule =
+      quadrature_of_degree<dim>(true, std::max(4U, quadrature_degree(mesh, data, 1)));
   std::vector<double> values(rule.size()), weights(rule.size());
   for (unsigned int c = 0; c < mesh.n_cells(); ++c)
   {
