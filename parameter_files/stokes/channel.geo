@@ -1,0 +1,24 @@
+// gmsh -2 channel.geo
+far = 0.3;
+near = 0.1;
+Point(1) = {0, 0, 0, far};
+Point(2) = {3, 0, 0, far};
+Point(3) = {3, 1, 0, far};
+Point(4) = {0, 1, 0, far};
+Point(5) = {0.8, 0.45, 0, near};
+Point(6) = {1.0, 0.45, 0, near};
+Point(7) = {0.6, 0.45, 0, near};
+Line(1) = {1, 2};
+Line(2) = {2, 3};
+Line(3) = {3, 4};
+Line(4) = {4, 1};
+Circle(5) = {6, 5, 7};
+Circle(6) = {7, 5, 6};
+Curve Loop(1) = {1, 2, 3, 4};
+Curve Loop(2) = {5, 6};
+Plane Surface(1) = {1, 2};
+Physical Curve("inlet", 1) = {4};
+Physical Curve("outlet", 2) = {2};
+Physical Curve("wall", 3) = {1, 3};
+Physical Curve("obstacle", 4) = {5, 6};
+Physical Surface("fluid", 10) = {1};
