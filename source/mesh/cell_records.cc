@@ -10,16 +10,16 @@ namespace crest::internal
 {
 template <int dim>
 RecordCarrier<dim>::RecordCarrier(Triangulation<dim> &triangulation, CellRecords &records,
-                                  const std::vector<unsigned int> &first)
+                                  const bool cells_may_move)
     : triangulation(triangulation), records(records)
 {
   unsigned int leaf = 0;
-  if (n_ranks(triangulation.get_communicator()) == 1)
+  if (!cells_may_move || n_ranks(triangulation.get_communicator()) == 1)
   {
     const auto roots = coarse_cells_in_order(triangulation);
     old_tree.resize(roots.size());
     for (unsigned int i = 0; i < roots.size(); ++i)
-      remember(roots[i], i, first, leaf);
+      remember(roots[i], i, leaf);
     return;
   }
 
@@ -27,13 +27,8 @@ RecordCarrier<dim>::RecordCarrier(Triangulation<dim> &triangulation, CellRecords
   if (forest == nullptr)
     throw InputError("On several ranks a transfer needs a parallel::distributed::Triangulation.");
   by_active_index.resize(triangulation.n_active_cells());
-  for_each_owned_cell(
-      triangulation,
-      [&](const auto &cell)
-      {
-        by_active_index[cell->active_cell_index()] = {{first[leaf], first[leaf + 1]}};
-        ++leaf;
-      });
+  for_each_owned_cell(triangulation, [&](const auto &cell)
+                      { by_active_index[cell->active_cell_index()] = records.ranges[leaf++]; });
   const auto pack = [this](const CellIterator<dim> &cell, auto)
   {
     std::vector<char> bytes;
@@ -53,21 +48,22 @@ RecordCarrier<dim>::RecordCarrier(Triangulation<dim> &triangulation, CellRecords
 
 template <int dim>
 void RecordCarrier<dim>::remember(const CellIterator<dim> &cell, const unsigned int node,
-                                  const std::vector<unsigned int> &first, unsigned int &leaf)
+                                  unsigned int &leaf)
 {
-  const unsigned int begin = first[leaf],
-                     first_child = cell->has_children() ? old_tree.size() : none;
+  const unsigned int begin = leaf, first_child = cell->has_children() ? old_tree.size() : none;
   old_tree.resize(old_tree.size() + cell->n_children());
   for (unsigned int child = 0; child < cell->n_children(); ++child)
-    remember(cell->child(child), first_child + child, first, leaf);
-  leaf += cell->has_children() ? 0 : 1;
-  old_tree[node] = {{{begin, first[leaf]}}, first_child};
+    remember(cell->child(child), first_child + child, leaf);
+  leaf += !cell->has_children() && cell->is_locally_owned() ? 1 : 0;
+  old_tree[node].first_child = first_child;
+  if (leaf > begin)
+    old_tree[node].range = {{records.ranges[begin][0], records.ranges[leaf - 1][1]}};
 }
 
 template <int dim>
 void RecordCarrier<dim>::hand_down(const CellIterator<dim> &cell, const Node &node)
 {
-  if (!cell->has_children())
+  if (!cell->has_children() && cell->is_locally_owned())
     records.ranges.push_back(node.range);
   for (unsigned int child = 0; child < cell->n_children(); ++child)
     hand_down(cell->child(child),

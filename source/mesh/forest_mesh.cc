@@ -12,7 +12,8 @@ using namespace internal;
 template <int dim>
 ForestMesh<dim>::ForestMesh(const Triangulation<dim> &coarse, const MPI_Comm comm,
                             const Cells cells)
-    : cells(cells), forest(comm)
+    : cells(cells), forest(comm, Triangulation<dim>::none,
+                           parallel::distributed::Triangulation<dim>::no_automatic_repartitioning)
 {
   check_coarse_mesh(coarse);
   make_hypercubes(coarse, geometry);
@@ -36,13 +37,28 @@ void ForestMesh<dim>::derive()
 template <int dim>
 void ForestMesh<dim>::refine_global(const unsigned int times)
 {
-  forest.refine_global(times);
+  for (unsigned int round = 0; round < times; ++round)
+  {
+    forest.refine_global(1);
+    if (!is_balanced())
+      forest.repartition();
+  }
   if (times > 0)
     derive();
 }
 
+// deal.II rebuilds the cells that change their rank level by level, each time with a sweep over all
+// cells. That takes longer than a small imbalance costs.
 template <int dim>
-unsigned int ForestMesh<dim>::flag_leaves()
+bool ForestMesh<dim>::is_balanced() const
+{
+  const MPI_Comm comm = forest.get_communicator();
+  return Utilities::MPI::max(forest.n_locally_owned_active_cells(), comm) <=
+         1.1 * forest.n_global_active_cells() / n_ranks(comm);
+}
+
+template <int dim>
+std::array<unsigned int, 2> ForestMesh<dim>::flag_leaves()
 {
   std::vector<bool> refine, coarsen;
   for_each_owned_cell(triangulation(),
@@ -54,7 +70,7 @@ unsigned int ForestMesh<dim>::flag_leaves()
                       });
 
   constexpr int last_level = dim == 2 ? 29 : 18;
-  unsigned int place = 0, n_refused = 0;
+  unsigned int place = 0, n_refused = 0, n_coarsened = 0;
   for_each_owned_cell(forest,
                       [&](const auto &leaf)
                       {
@@ -75,21 +91,33 @@ unsigned int ForestMesh<dim>::flag_leaves()
                           leaf->set_refine_flag();
                         else if (all_coarsen)
                           leaf->set_coarsen_flag();
+                        n_coarsened += leaf->coarsen_flag_set() ? 1 : 0;
                       });
-  return n_refused;
+  return {{n_refused, n_coarsened}};
 }
 
 template <int dim>
 std::uint64_t ForestMesh<dim>::refine_carrying(CellRecords *const records)
 {
-  const unsigned int n_refused = flag_leaves();
+  const auto [n_refused, n_coarsened] = flag_leaves();
   derived.reset();
-  std::optional<RecordCarrier<dim>> carrier;
+  const auto carrying = [&](const bool cells_may_move, const auto &change)
+  {
+    std::optional<RecordCarrier<dim>> carrier;
+    if (records != nullptr)
+      carrier.emplace(forest, *records, cells_may_move);
+    change();
+    if (carrier)
+      carrier->arrive();
+  };
   if (records != nullptr)
-    carrier.emplace(forest, *records, first_cell);
-  forest.execute_coarsening_and_refinement();
-  if (carrier)
-    carrier->arrive();
+    records->group(first_cell);
+  carrying(false, [&] { forest.execute_coarsening_and_refinement(); });
+
+  // Repartitioning also brings siblings onto one rank, without which they could not be coarsened.
+  const MPI_Comm comm = forest.get_communicator();
+  if (n_ranks(comm) > 1 && (on_any_rank(comm, n_coarsened > 0) || !is_balanced()))
+    carrying(true, [&] { forest.repartition(); });
   derive();
   if (records != nullptr)
   {
@@ -98,7 +126,7 @@ std::uint64_t ForestMesh<dim>::refine_carrying(CellRecords *const records)
       by_cell.resize(first_cell[leaf + 1], records->ranges[leaf]);
     records->ranges = std::move(by_cell);
   }
-  return count_all(forest.get_communicator(), n_refused);
+  return count_all(comm, n_refused);
 }
 
 template class ForestMesh<2>;

@@ -22,7 +22,8 @@ void CellwiseTransfer<dim>::execute_refinement(Triangulation<dim> &triangulation
 {
   std::vector<unsigned int> first(records.values.size() / records.length + 1);
   std::iota(first.begin(), first.end(), 0);
-  RecordCarrier<dim> carrier(triangulation, records, first);
+  records.group(first);
+  RecordCarrier<dim> carrier(triangulation, records, true);
   triangulation.execute_coarsening_and_refinement();
   carrier.arrive();
 }

@@ -6,8 +6,8 @@ namespace crest
 {
 namespace internal
 {
-/// Bank's estimators (Acta Numerica 5, 1996) take FE_Q of any degree, with hanging nodes and any
-/// mapping, and FE_SimplexP(1) on a conforming mesh.
+/// Bank's estimators (Appl. Numer. Math. 26, 1998) take FE_Q of any degree, with hanging nodes and
+/// any mapping, and FE_SimplexP(1) on a conforming mesh.
 template <int dim>
 class BankEstimator : public DiffusionEstimator<dim>
 {

@@ -4,8 +4,8 @@
 
 namespace crest
 {
-/// John's indicator of the energy error (Numer. Algorithms 18, 1998), for an FESystem of linear
-/// Crouzeix-Raviart or Rannacher-Turek velocities and a piecewise constant pressure.
+/// John's indicator of the energy error (J. Comput. Appl. Math. 96, 1998), for an FESystem of
+/// linear Crouzeix-Raviart or Rannacher-Turek velocities and a piecewise constant pressure.
 ///
 /// For ν = 1 a cell's squared indicator is h²‖f + ΔU‖² + ‖∇·U‖², plus h‖[∂ₙU - Pn]‖² + ‖[U]‖²/h on
 /// each of its faces. In general f and P are divided by ν. An interior face counts in both of its

@@ -4,7 +4,7 @@
 
 namespace crest
 {
-/// The nonconforming element of Crouzeix and Raviart (RAIRO Anal. Numér. 7, 1973) on simplices.
+/// The nonconforming element of Crouzeix and Raviart on simplices.
 ///
 /// Its functions are polynomials of degree k on each cell whose jumps across a face are orthogonal
 /// to the polynomials of degree k - 1. The dofs are the means against the Legendre polynomials up

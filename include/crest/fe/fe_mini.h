@@ -4,7 +4,7 @@
 
 namespace crest
 {
-/// One velocity component of the mini element of Arnold, Brezzi and Fortin (Calcolo 21, 1984).
+/// One velocity component of the mini element of Arnold, Brezzi and Fortin.
 ///
 /// Its functions are continuous, and on each triangle linear plus a multiple of the bubble 27
 /// λ₀λ₁λ₂. The dofs are the vertex values and the bubble's coefficient. The pair for Stokes is

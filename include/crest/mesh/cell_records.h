@@ -15,17 +15,24 @@ struct CellRecords
   std::vector<double> values;
   /// After refinement: for each owned cell, the records of the old cells that cover it.
   std::vector<Range> ranges;
+
+  /// Gives leaf i the records from `first[i]` up to `first[i + 1]`.
+  void group(const std::vector<unsigned int> &first)
+  {
+    ranges.resize(first.size() - 1);
+    for (unsigned int i = 0; i < ranges.size(); ++i)
+      ranges[i] = {{first[i], first[i + 1]}};
+  }
 };
 
-/// Carries ranges of records from the leaves of a triangulation to those that it has after
-/// execute_coarsening_and_refinement().
+/// Carries ranges of records from the owned leaves of a triangulation to those that it has after
+/// refinement or repartitioning.
 template <int dim>
 class RecordCarrier
 {
 public:
-  /// Leaf i of the owned ones has the records from `first[i]` up to `first[i + 1]`.
-  RecordCarrier(Triangulation<dim> &triangulation, CellRecords &records,
-                const std::vector<unsigned int> &first);
+  /// @p records has one range for each owned leaf. No message is needed if cells keep their ranks.
+  RecordCarrier(Triangulation<dim> &triangulation, CellRecords &records, bool cells_may_move);
 
   /// Leaves in the records one range for each new owned leaf.
   void arrive();
@@ -37,8 +44,7 @@ private:
     unsigned int first_child;
   };
 
-  void remember(const CellIterator<dim> &cell, unsigned int node,
-                const std::vector<unsigned int> &first, unsigned int &leaf);
+  void remember(const CellIterator<dim> &cell, unsigned int node, unsigned int &leaf);
   void hand_down(const CellIterator<dim> &cell, const Node &node);
 
   Triangulation<dim> &triangulation;

@@ -38,7 +38,10 @@ public:
   /// @endcond
 
 private:
-  unsigned int flag_leaves();
+  /// Returns the numbers of leaves that are too small to refine, and of those flagged for
+  /// coarsening.
+  std::array<unsigned int, 2> flag_leaves();
+  bool is_balanced() const;
   void derive();
 
   Cells cells;
