@@ -20,6 +20,8 @@ function(crest_configure target)
     $<$<BOOL:${CREST_WARNINGS_AS_ERRORS}>:-Werror> $<$<CONFIG:Release>:-O2> $<$<CONFIG:Debug>:-g1>)
   # GCC takes a source file in a group for a header.
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  # Or Boost prints a note on a header that deal.II includes.
+  target_compile_definitions(${target} PRIVATE BOOST_BIND_GLOBAL_PLACEHOLDERS)
   if(CREST_HAVE_GOLD)
     target_link_options(${target} PRIVATE -fuse-ld=gold)
   endif()

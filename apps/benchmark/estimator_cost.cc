@@ -10,6 +10,7 @@
 #include <crest/mesh/forest_mesh.h>
 #include <crest/solvers/diffusion_solver.h>
 
+#include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/lac/solver_cg.h>

@@ -1,4 +1,4 @@
-"""Prints our results on the cracked disc beside Table 1 of John, Numer. Algorithms 18 (1998)."""
+"""Prints our results on the cracked disc beside Table 1 of John, J. Comput. Appl. Math. 96 (1998)."""
 from runs import crest
 
 # Velocity and pressure dofs, L2 error of the velocity, least and greatest pressure.

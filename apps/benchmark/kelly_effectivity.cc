@@ -7,6 +7,7 @@
 #include <crest/problems/benchmarks.h>
 #include <crest/solvers/diffusion_solver.h>
 
+#include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/numerics/error_estimator.h>
 

@@ -39,7 +39,12 @@ public:
   {
     for (const Element &element : elements)
       for (const std::size_t node : element.nodes)
+      {
+        if (raw.nodes.count(node) == 0)
+          throw InputError(concat("Element ", element.number, " has the node ", node,
+                                  ", which the file lacks."));
         vertex_of[node] = 0;
+      }
     for (auto &[node, vertex] : vertex_of)
     {
       const auto &x = raw.nodes.at(node);
@@ -211,7 +216,8 @@ void build_mesh(const RawMesh &raw, LabelledMesh<dim> &mesh, const Warn &warn)
   for (const Element &element : raw.elements)
     highest = std::max(highest, element.dimension);
   if (highest < 2)
-    throw InputError("It has no cells. Gmsh saves only the elements of physical groups, if there "
+    throw InputError("It has no cells, so it may be truncated. Also, Gmsh saves only the elements "
+                     "of physical groups, if there "
                      "are any: put the domain in one too.");
   if (highest != dim)
     throw InputError(concat("Its cells have dimension ", highest, ", but Dimension is ", dim, "."));

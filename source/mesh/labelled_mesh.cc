@@ -71,23 +71,17 @@ int LabelledMesh<dim>::tag_of(const types::boundary_id id) const
 
 namespace
 {
+/// Reads UCD, or the triangulation that GridOut has serialized in a .vtu file.
 template <int dim>
-void read_with_deal_ii(const std::string &extension, const std::string &bytes,
+void read_with_deal_ii(const bool is_vtu, const std::string &text,
                        Triangulation<dim> &triangulation)
 {
-  const std::string text = decode_text(bytes);
   std::istringstream in(text);
   GridIn<dim> reader(triangulation);
   try
   {
-    if (extension == ".vtk")
-      reader.read_vtk(in);
-    else if (extension == ".vtu")
+    if (is_vtu)
       reader.read_vtu(in);
-    else if (extension == ".unv")
-      reader.read_unv(in);
-    else if (trim(text.substr(0, 100)).rfind('*', 0) == 0)
-      reader.read_abaqus(in);
     else
       reader.read_ucd(in);
   }
@@ -98,6 +92,25 @@ void read_with_deal_ii(const std::string &extension, const std::string &bytes,
   }
   if (triangulation.n_cells() == 0)
     throw InputError("It has no cells.");
+}
+
+/// Nothing if the file is one for GridIn.
+std::optional<RawMesh> read_elements_of(const std::string &extension, const std::string &bytes)
+{
+  if (extension == ".msh")
+    return read_gmsh(bytes);
+  if (extension == ".vtk")
+    return read_vtk(bytes);
+  if (extension == ".unv")
+    return read_unv(decode_text(bytes));
+  if (extension == ".vtu")
+    return bytes.find("<dealiiData") == std::string::npos ? std::optional(read_vtu(bytes))
+                                                          : std::nullopt;
+  if (extension != ".inp")
+    throw InputError("Its name must end in .msh, .vtk, .vtu, .inp or .unv. A .geo script must be "
+                     "meshed by Gmsh first.");
+  const std::string text = decode_text(bytes);
+  return trim(text).rfind('*', 0) == 0 ? std::optional(read_abaqus(text)) : std::nullopt;
 }
 } // namespace
 
@@ -111,19 +124,14 @@ void read_mesh(const std::filesystem::path &file, const MPI_Comm comm, LabelledM
                     prefix = "Mesh file '" + file.string() + "': ";
   try
   {
-    if (extension == ".msh")
-    {
-      RawMesh raw;
-      on_first_rank(comm, [&] { raw = read_gmsh(bytes); });
-      build_mesh(Utilities::MPI::broadcast(comm, raw), mesh,
+    std::optional<RawMesh> raw;
+    on_first_rank(comm, [&] { raw = read_elements_of(extension, bytes); });
+    if (on_any_rank(comm, raw.has_value()))
+      build_mesh(Utilities::MPI::broadcast(comm, raw.value_or(RawMesh())), mesh,
                  [&](const std::string &text) { warn(prefix + text); });
-    }
-    else if (extension == ".vtk" || extension == ".vtu" || extension == ".inp" ||
-             extension == ".unv")
-      read_with_deal_ii(extension, broadcast(comm, bytes), mesh.triangulation);
     else
-      throw InputError("Its name must end in .msh, .vtk, .vtu, .inp or .unv. A .geo script must be "
-                       "meshed by Gmsh first.");
+      read_with_deal_ii(extension == ".vtu", decode_text(broadcast(comm, bytes)),
+                        mesh.triangulation);
   }
   catch (const InputError &error)
   {

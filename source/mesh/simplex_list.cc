@@ -23,13 +23,15 @@ public:
                        std::vector<types::coarse_cell_id> ids)
       : parallel::fullydistributed::Triangulation<dim>(comm), ids(std::move(ids))
   {
+    // The parent class takes its cells only from a description.
+    // NOLINTNEXTLINE(bugprone-parent-virtual-call)
     dealii::Triangulation<dim>::create_triangulation(points, cells, {});
     for (const auto &cell : this->active_cell_iterators())
     {
       cell->set_subdomain_id(owners[cell->index()]);
       cell->set_level_subdomain_id(numbers::artificial_subdomain_id);
     }
-    parallel::TriangulationBase<dim>::update_number_cache();
+    parallel::TriangulationBase<dim>::update_number_cache(); // NOLINT(bugprone-parent-virtual-call)
     this->number_cache.number_of_global_coarse_cells = this->number_cache.n_global_active_cells;
   }
 

@@ -97,10 +97,10 @@ Expression<dim>::Expression(const std::string &text)
     {
       const std::string reason =
           std::regex_replace(message_of(error), std::regex(".*The parser said: "), "");
-      throw InputError("'" + part + "' is no valid expression: " + reason +
-                       (std::regex_search(part, std::regex("[0-9],[0-9]"))
-                            ? " Write a decimal point in place of a decimal comma."
-                            : ""));
+      throw InputError(concat("'", part, "' is no valid expression: ", reason,
+                              std::regex_search(part, std::regex("[0-9],[0-9]"))
+                                  ? " Write a decimal point in place of a decimal comma."
+                                  : ""));
     }
   }
 }

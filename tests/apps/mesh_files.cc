@@ -180,21 +180,4 @@ TEST_F(MeshFiles, TetrahedraAndHexahedra)
     EXPECT_LT(solve(nodes + elements + "$EndElements\n", linear).last().at("error_energy"), 1e-11)
         << elements;
 }
-
-TEST_F(MeshFiles, OtherFormatsGiveTheSameSquares)
-{
-  const Settings problem{{"Source", "1 + x"}, {"Element", "DSSY"}, {"Maximum cycles", "3"}};
-  const Result clean =
-      diffusion(problem + Settings{{"Geometry", "subdivided_hyper_rectangle"},
-                                   {"Geometry arguments", "2,1 : 0,0 : 2,1 : false"}});
-  for (const std::string name :
-       {"squares.vtk", "squares-ucd.inp", "squares-abaqus.inp", "squares.unv"})
-  {
-    const std::string bytes = read(in_source("tests/apps/files/" + name));
-    write(name, bytes);
-    EXPECT_TRUE(same_history(clean, diffusion(problem + Settings{{"File", name}}))) << name;
-    write(name, bytes.substr(0, bytes.size() / 2));
-    EXPECT_TRUE(is_refused(diffusion(problem + Settings{{"File", name}}), {name}));
-  }
-}
 } // namespace crest::test

@@ -1,4 +1,4 @@
-// GridIn reads only the .vtu files that the same version of deal.II has written.
+// GridOut's serialized triangulation is for one version of deal.II, so the test writes its own.
 #include <crest/mesh/labelled_mesh.h>
 
 #include "meshes.h"
@@ -30,7 +30,7 @@ TEST(VtuMeshes, KeepCellsAndIds)
   EXPECT_EQ(mesh.boundaries.by_tag.size(), 4);
   EXPECT_EQ(mesh.materials.by_tag.size(), 2);
   EXPECT_PRED2(contains, refusal([&] { write_and_read(false, unread); }),
-               "created by the deal.II library");
+               "No two of its cells share a node");
   std::filesystem::remove(file);
 }
 } // namespace crest::test
