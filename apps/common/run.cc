@@ -143,6 +143,11 @@ public:
                         console.say(concat("Earlier results are moved to ",
                                            (directory / "previous").string(), "."));
                     });
+    if (const auto &all = keys.prm.declared();
+        std::all_of(all.begin(), all.end(),
+                    [](const Parameter &key)
+                    { return key.is_default() || key.path.rfind("Problem/", 0) != 0; }))
+      console.warn("No key of the subsection Problem is set, so the solution is zero.");
     for (const std::string &caveat : loop.caveats)
       console.warn("The result is " + caveat + ".");
     write_history(loop);

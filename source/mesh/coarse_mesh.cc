@@ -36,10 +36,17 @@ struct Entities
       points.push_back(object->vertex(v));
     }
     const std::vector<double> weights(points.size(), 1. / static_cast<double>(points.size()));
-    if (by_vertices.count(indices) == 0)
-      add(indices,
-          object->get_manifold().get_new_point(make_array_view(points), make_array_view(weights)),
-          {0, dimension, object->manifold_id(), boundary});
+    if (by_vertices.count(indices) > 0)
+      return;
+    Point<dim> center =
+        object->get_manifold().get_new_point(make_array_view(points), make_array_view(weights));
+    // The middle follows curved edges as under a quadratic map, lest they overtake it.
+    if constexpr (Object::AccessorType::structure_dimension > 1)
+      for (unsigned int l = 0; l < object->n_lines() && !is_curved(object); ++l)
+        if (const auto line = object->line(l); is_curved(line))
+          center += (points.size() == dimension + 1 ? 4 * weights[0] * weights[0] : 0.5) *
+                    (line->center(true) - line->center());
+    add(indices, center, {0, dimension, object->manifold_id(), boundary});
   }
 
   void add(const std::set<unsigned int> &indices, const Point<dim> &center, Entity entity)

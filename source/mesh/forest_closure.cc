@@ -3,6 +3,7 @@
 #include <crest/mesh/forest_closure.h>
 #include <crest/mesh/leaf_closure.h>
 
+#include <deal.II/base/quadrature_lib.h>
 #include <deal.II/grid/grid_tools.h>
 
 #include <unordered_map>
@@ -46,6 +47,8 @@ public:
         add_boundary_faces(leaf, simplex);
       list.add(corners, leaf->material_id(), number++, leaf->subdomain_id());
     }
+    if (const unsigned int center = indices[Lattice<dim>::center]; center != none)
+      untangle_fan(leaf, center, simplices(pattern).size());
   }
 
   SimplexList<dim> list;
@@ -79,6 +82,36 @@ private:
     while (Lattice<dim>::of_face(f) != point)
       ++f;
     return center_of(leaf->face(f), face_centers);
+  }
+
+  /// On a thin curved leaf, hanging nodes may lie beyond the mean of the vertices. The centre then
+  /// moves to where the least of the last @p n simplices is greatest.
+  void untangle_fan(const CellIterator<dim> &leaf, const unsigned int center, const std::size_t n)
+  {
+    const auto least_share = [&]
+    {
+      double least = std::numeric_limits<double>::max(), sum = 0;
+      for (std::size_t s = list.vertices.size() - n; s < list.vertices.size(); ++s)
+      {
+        least = std::min(least, list.jacobian(s));
+        sum += list.jacobian(s);
+      }
+      return static_cast<double>(n) * least / std::abs(sum);
+    };
+    double best_share = least_share();
+    if (best_share > 0.05)
+      return;
+    Point<dim> &point = list.points[center], best = point;
+    const QIterated<dim> candidates(QMidpoint<1>(), 11);
+    for (const Point<dim> &reference : candidates.get_points())
+    {
+      point = Point<dim>();
+      for (unsigned int v = 0; v < 1U << dim; ++v)
+        point += CellShape<dim>{false}.hat(v, reference) * leaf->vertex(v);
+      if (const double share = least_share(); share > best_share + 1e-6)
+        std::tie(best_share, best) = std::pair(share, point);
+    }
+    point = best;
   }
 
   void add_boundary_faces(const CellIterator<dim> &leaf,

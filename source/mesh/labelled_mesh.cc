@@ -97,6 +97,8 @@ void read_with_deal_ii(const bool is_vtu, const std::string &text,
 /// Nothing if the file is one for GridIn.
 std::optional<RawMesh> read_elements_of(const std::string &extension, const std::string &bytes)
 {
+  if (bytes.empty())
+    throw InputError("It is empty.");
   if (extension == ".msh")
     return read_gmsh(bytes);
   if (extension == ".vtk")
@@ -148,7 +150,7 @@ void generate_mesh(const std::string &name, const std::string &arguments, Labell
   const std::map<std::string, std::string> defaults{
       {"hyper_cube", "0 : 1 : false"},
       {"hyper_L", "-1 : 1 : false"},
-      {"hyper_ball", origin + " : 1 : true"},
+      {"hyper_ball", origin + " : 1 : false"},
       {"hyper_shell", origin + " : 0.5 : 1 : 0 : false"},
       {"hyper_cube_slit", "0 : 1 : false"}};
   std::vector<std::string> names{"simplex",

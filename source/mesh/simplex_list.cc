@@ -52,16 +52,12 @@ private:
 template <int dim>
 void check_orientation(const SimplexList<dim> &list)
 {
-  for (const auto &corners : list.vertices)
-  {
-    Tensor<2, dim> frame;
-    for (unsigned int d = 0; d < dim; ++d)
-      frame[d] = list.points[corners[d + 1]] - list.points[corners[0]];
-    if (!(determinant(frame) > 0))
-      throw InputError(concat("Refinement turned the cell at (", list.points[corners[0]],
-                              ") inside out. The coarse cell there is too distorted, or too large "
-                              "for its curved boundary."));
-  }
+  for (std::size_t s = 0; s < list.vertices.size(); ++s)
+    if (!(list.jacobian(s) > 0))
+      throw InputError(
+          concat("Refinement turned the cell at (", list.points[list.vertices[s][0]],
+                 ") inside out. The coarse cell there is too distorted, or too large for its "
+                 "curved boundary. Use a finer coarse mesh; initial refinements may be enough."));
 }
 } // namespace
 

@@ -117,10 +117,9 @@ TEST_F(ParameterFiles, ThePrintedDefaultsRunAndAreInTheManual)
     EXPECT_EQ(count(read(in_source("doc/parameters.md")), printed.out), 1)
         << "./run docs brings the manual up to date.";
     write("defaults.prm", printed.out);
-    EXPECT_EQ(shell(command(app, arguments({{"Maximum cycles", "2"}}, "defaults.prm")))
-                  .last()
-                  .at("cycle"),
-              1);
+    const Result result = shell(command(app, arguments({{"Maximum cycles", "2"}}, "defaults.prm")));
+    EXPECT_EQ(result.last().at("cycle"), 1);
+    EXPECT_EQ(count(result.err, "the solution is zero"), 1);
     EXPECT_EQ(count(shell(command(app, {"--help"}, 2)).out, "Usage:"), 1);
     EXPECT_EQ(shell(command(app, {"--version"})).out.rfind(app + " 1.", 0), 0);
   }

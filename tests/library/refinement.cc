@@ -173,6 +173,39 @@ TEST(Refinement, KeepsCurvedBoundaries)
   }
 }
 
+// With six coarse cells, hanging nodes lie beyond the mean of a leaf's vertices.
+TEST(Refinement, KeepsTheFansOfAThinShellRightSideOut)
+{
+  Triangulation<3> shell;
+  GridGenerator::hyper_shell(shell, Point<3>(), 0.5, 1, 6);
+  ForestMesh<3> forest(shell, MPI_COMM_WORLD);
+  for (const auto &cell : forest.triangulation().active_cell_iterators())
+    if (cell->is_locally_owned() && cell->center()[0] > 0.4)
+      cell->set_refine_flag();
+  forest.execute_refinement();
+  EXPECT_GT(forest.triangulation().n_global_active_cells(), 100);
+  for (const auto &cell : forest.triangulation().active_cell_iterators())
+    EXPECT_GT(
+        cross_product_3d(cell->vertex(1) - cell->vertex(0), cell->vertex(2) - cell->vertex(0)) *
+            (cell->vertex(3) - cell->vertex(0)),
+        0);
+}
+
+TEST(Refinement, ForestTakesATriangleWhoseCurvedEdgePassesItsCentroid)
+{
+  Triangulation<2> triangle;
+  CellData<2> corners(3);
+  corners.vertices = {0, 1, 2};
+  triangle.create_triangulation({{-0.6, 0.8}, {0.6, 0.8}, {0, 1.3}}, {corners}, {});
+  triangle.begin()->face(0)->set_manifold_id(1);
+  triangle.set_manifold(1, SphericalManifold<2>());
+  const ForestMesh<2> forest(triangle, MPI_COMM_SELF);
+  double area = 0;
+  for (const auto &cell : forest.triangulation().active_cell_iterators())
+    area += cell->measure();
+  EXPECT_NEAR(area, 0.6 * (1.3 - 1), 1e-14);
+}
+
 TEST(Refinement, RefusesACoarseMeshWithHangingNodes)
 {
   Triangulation<2> coarse = cube<2>(2, false);

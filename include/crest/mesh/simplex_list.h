@@ -33,6 +33,15 @@ struct SimplexList
     numbers.push_back(number);
     owners.push_back(owner);
   }
+
+  /// The determinant of a simplex's map, which is positive unless it is inside out.
+  double jacobian(const std::size_t simplex) const
+  {
+    Tensor<2, dim> frame;
+    for (unsigned int d = 0; d < dim; ++d)
+      frame[d] = points[vertices[simplex][d + 1]] - points[vertices[simplex][0]];
+    return determinant(frame);
+  }
 };
 
 /// A triangulation of the owned simplices and those that touch them: a serial one on one rank, else
