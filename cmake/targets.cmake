@@ -28,6 +28,8 @@ function(crest_configure target)
   if(CREST_SANITIZE)
     target_compile_options(${target} PRIVATE -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all)
     target_link_options(${target} PRIVATE -fsanitize=address,undefined)
+    # With sanitizers, GCC 12 gives this warning wrongly inside <regex>.
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
   endif()
 endfunction()
 

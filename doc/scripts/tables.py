@@ -1,11 +1,12 @@
 """Rewrites the parts of the manual that come from the programs."""
+import math
 import sys
 from pathlib import Path
 from typing import Iterator
 
 DOC = Path(__file__).resolve().parents[1]
 sys.path.append(str(DOC.parent / "apps" / "benchmark"))
-from runs import BIN, crest, output_of
+from runs import BIN, Run, crest, output_of
 
 BANK = "bank-weiser, hierarchical, hierarchical-diagonal, enriched"
 RESIDUALS = "tangential, residual"
@@ -37,15 +38,48 @@ STOKES: list[Case] = [
 ]
 
 
-def effectivities(app: str, cases: list[Case], n_columns: int) -> Iterator[str]:
+GOALS = {"smooth": 4 / math.pi**2, "l-shape": 1.583928944905386}
+GOAL_ELEMENTS = {"Crouzeix–Raviart": {}, "Crouzeix–Raviart, degree 3": {"degree": 3, "dofs": 12000},
+                 "Rannacher–Turek": {"element": "Rannacher-Turek"}, "Han": {"element": "Han"},
+                 "DSSY": {"element": "DSSY"}, "P1": {"element": "Lagrange"}}
+
+Table = Iterator[list[str]]
+
+
+def span(run: Run, numerator: str, denominator: str, least_dofs: int) -> str:
+    values = [row[numerator] / row[denominator] for row in run.rows if row["dofs"] >= least_dofs]
+    return f"{min(values):#.3g} to {max(values):#.3g}".replace("-", "−")
+
+
+def effectivities(app: str, cases: list[Case], columns: list[str]) -> Table:
+    yield ["element", "mesh", "estimator", *columns]
     for element, mesh, benchmarks, names, settings in cases:
         runs = [benchmark and crest(app, benchmark=benchmark, names=names, dofs=20000, **settings)
-                for benchmark in benchmarks[:n_columns]]
+                for benchmark in benchmarks[:len(columns)]]
         for name in names.split(", "):
             error = "error_l2" if name == "residual-l2" else "error_energy"
-            values = [run and [row[name] / row[error] for row in run.rows if row["dofs"] >= 1000] for run in runs]
-            spans = (f"{min(some):#.3g}–{max(some):#.3g}" if some else "" for some in values)
-            yield f"| {element} | {mesh} | `{name}` | {' | '.join(spans)} |"
+            yield [element, mesh, f"`{name}`", *(span(run, name, error, 1000) if run else "" for run in runs)]
+
+
+def goals() -> Table:
+    yield ["element", *GOALS]
+    for element, settings in GOAL_ELEMENTS.items():
+        runs = (crest(benchmark=benchmark, names="goal", **{"dofs": 50000, "Problem/Goal weight": 1,
+                      "Problem/Exact goal value": exact, **settings}) for benchmark, exact in GOALS.items())
+        yield [element, *(span(run, "goal", "error_goal", 5000) for run in runs)]
+
+
+def bounds() -> Table:
+    yield ["benchmark", "upper / lower", "upper / error", "lower / error"]
+    for benchmark, dimension in (("smooth", 2), ("l-shape", 2), ("kellogg", 2), ("smooth", 3), ("fichera", 3)):
+        run = crest(benchmark=benchmark, dimension=dimension, names="certified", dofs=100000)
+        pairs = (("certified", "certified-lower"), ("certified", "error_energy"), ("certified-lower", "error_energy"))
+        yield [f"`{benchmark}`, {dimension}D", *(span(run, *pair, 5000) for pair in pairs)]
+
+
+def markdown(table: Table) -> str:
+    head, *rows = table
+    return "\n".join(f"| {' | '.join(row)} |" for row in (head, ["---"] * len(head), *rows))
 
 
 def replace(page: str, name: str, text: str) -> None:
@@ -57,10 +91,10 @@ def replace(page: str, name: str, text: str) -> None:
 def main() -> None:
     for app in ("crest-diffusion", "crest-stokes"):
         replace("parameters.md", app, "```\n" + output_of(BIN / app, "--print-parameters")[0] + "```")
-    for app, cases, columns in (("diffusion", DIFFUSION, ["smooth", "corner", "jumping a"]), ("stokes", STOKES, ["smooth", "crack"])):
-        head = ["element", "mesh", "estimator", *columns]
-        lines = [f"| {' | '.join(head)} |", "|---" * len(head) + "|", *effectivities(app, cases, len(columns))]
-        replace("estimators.md", app, "\n".join(lines))
+    replace("estimators.md", "diffusion", markdown(effectivities("diffusion", DIFFUSION, ["smooth", "corner", "jumping a"])))
+    replace("estimators.md", "stokes", markdown(effectivities("stokes", STOKES, ["smooth", "crack"])))
+    replace("estimators.md", "goals", markdown(goals()))
+    replace("certified.md", "bounds", markdown(bounds()))
 
 
 if __name__ == "__main__":

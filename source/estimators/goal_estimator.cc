@@ -32,11 +32,10 @@ DiscreteFunction<dim> solve_dual(const GoalFunctional<dim> &functional, const Sp
   return space.function(w);
 }
 
-/// The interpolant of @p w among the test functions of the primal problem, plus the lift by which a
-/// flux is measured.
+/// The interpolant of @p w on each owned cell by itself.
 template <int dim>
-DiscreteFunction<dim> interpolant(const DiscreteFunction<dim> &w, const FiniteElement<dim> &fe,
-                                  const DiffusionData<dim> &dual_data)
+DiscreteFunction<dim> cellwise_interpolant(const DiscreteFunction<dim> &w,
+                                           const FiniteElement<dim> &fe)
 {
   const DofFunctionals<dim> functionals = functionals_of(fe);
   const CellPoints<dim> points(w.mesh, Quadrature<dim>(functionals.points));
@@ -51,12 +50,19 @@ DiscreteFunction<dim> interpolant(const DiscreteFunction<dim> &w, const FiniteEl
         local.on(cell)[i] += weight * w.on(cell)[j];
     }
 
-  const Space<dim> space(w.mesh, fe);
-  const Constraints<dim> constraints = make_constraints(space, dual_data);
+  return local;
+}
+
+/// The function of the space with the mean dofs of @p local, and with the Dirichlet values.
+template <int dim>
+DiscreteFunction<dim> joined(const DiscreteFunction<dim> &local, const DiffusionData<dim> &data)
+{
+  const Space<dim> space(local.mesh, local.fe);
+  const Constraints<dim> constraints = make_constraints(space, data);
   DofVector dofs = space.average(local);
   constraints.set_zero(dofs);
   constraints.distribute(dofs);
-  dofs += dirichlet_lift(constraints, dual_data);
+  dofs += dirichlet_lift(constraints, data);
   return space.function(dofs);
 }
 
@@ -133,6 +139,31 @@ public:
     }
   }
 
+  /// In place of those two for a nonconforming w, whose gradient has the wrong flux at a corner.
+  /// Each cell's residual of the dual problem is the flux that the discrete equations balance.
+  void add_discrete_flux_terms(std::vector<double> &indicators)
+  {
+    DiscreteFunction<dim> jumps = cellwise_interpolant(u, w.fe);
+    const DiscreteFunction<dim> without_jumps = joined(jumps, data);
+    for (std::size_t i = 0; i < jumps.coefficients.size(); ++i)
+      jumps.coefficients[i] -= without_jumps.coefficients[i];
+
+    functional.for_each_load(w.fe,
+                             [&](const unsigned int cell, const std::vector<double> &loads) {
+                               indicators[cell] -= std::inner_product(loads.begin(), loads.end(),
+                                                                      jumps.on(cell), 0.);
+                             });
+    std::vector<double> matrix(w.n * w.n);
+    CellForm<dim> dual_form(mesh, functional.dual_data, u.kind.order, degree);
+    for (unsigned int cell = 0; cell < mesh.n_owned(); ++cell)
+    {
+      dual_form.reinit(cell);
+      dual_form.matrix(dual_form.points.shapes(w.fe), Form::transposed, matrix.data());
+      for (unsigned int k = 0; k < matrix.size(); ++k)
+        indicators[cell] += jumps.on(cell)[k / w.n] * matrix[k] * w.on(cell)[k % w.n];
+    }
+  }
+
 private:
   double dual_flux(const FacePoints<dim> &face, const unsigned int s, const unsigned int q,
                    const std::optional<types::boundary_id> boundary = std::nullopt)
@@ -183,16 +214,22 @@ Estimate GoalEstimator<dim>::compute(const EstimatorInput<dim> &input,
           : make_lagrange<dim>(u.kind.simplex, u.kind.order + 1);
   const DiscreteFunction<dim> w =
       solve_dual(functional, Space<dim>(mesh, *dual_fe), u.kind.order, input.settings);
-  const DiscreteFunction<dim> interpolated = interpolant(w, u.fe, functional.dual_data);
+  // A test function of the primal problem, plus the lift by which a flux is measured.
+  const DiscreteFunction<dim> interpolated =
+      joined(cellwise_interpolant(w, u.fe), functional.dual_data);
 
+  WeightedResiduals<dim> residuals(u, w, interpolated, data, functional);
   collectively(mesh.comm,
                [&]
                {
-                 WeightedResiduals<dim> residuals(u, w, interpolated, data, functional);
                  residuals.add_cell_terms(indicators);
+                 if (w.kind.is_nonconforming())
+                   return;
                  residuals.add_interior_terms(indicators);
                  residuals.add_dirichlet_terms(indicators);
                });
+  if (w.kind.is_nonconforming())
+    residuals.add_discrete_flux_terms(indicators);
   const double error = Utilities::MPI::sum(
                    std::accumulate(indicators.begin(), indicators.end(), 0.), mesh.comm),
                value = functional.value(u);

@@ -213,7 +213,7 @@ TEST_F(Convergence, GoalEstimatesAreSharp)
                         {"Maximum dofs", "8000"}};
   const Settings corner{{"Benchmark", "l-shape"},
                         {"Goal weight", "1"},
-                        {"Exact goal value", "1.58392894488"},
+                        {"Exact goal value", "1.583928944905386"},
                         {"Names", "goal"},
                         {"Maximum dofs", "8000"}};
   for (const std::string element :
@@ -229,6 +229,18 @@ TEST_F(Convergence, GoalEstimatesAreSharp)
                             0.8, 1.25))
         << element;
   }
+}
+
+TEST_F(Convergence, TheCubicGoalEstimateIsTheDistanceToTheQuinticValue)
+{
+  const Settings corner{{"Benchmark", "l-shape"},
+                        {"Goal weight", "1"},
+                        {"Initial refinements", "2"},
+                        {"Maximum cycles", "1"}};
+  EXPECT_NEAR(diffusion(corner + Settings{{"Degree", "3"}, {"Names", "goal"}}, 3)
+                  .last()
+                  .at("goal-corrected"),
+              diffusion(corner + Settings{{"Degree", "5"}}).last().at("goal_value"), 1e-10);
 }
 
 TEST_F(Convergence, TheAutomaticToleranceLeavesTheErrorAlone)
