@@ -72,7 +72,7 @@ void compare(const std::string &name, const unsigned int degree, const double n_
     }
     else
       ours(BankWeiserEstimator<2>());
-    mark_cells(mesh.triangulation, indicators);
+    mark_cells(mesh.triangulation(), indicators);
   }
 
   std::cout << std::fixed << std::setprecision(2) << "| " << name << " | Q" << degree;

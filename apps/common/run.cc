@@ -10,6 +10,7 @@
 #include "common/output/output_directory.h"
 #include "common/output/readings.h"
 #include "common/output/report.h"
+#include "core/mesh/simplex_mesh.h"
 
 #include <iomanip>
 
@@ -259,8 +260,10 @@ int run(const App &app, const Request &request, const MPI_Comm comm)
 
   const double start = MPI_Wtime();
   const std::unique_ptr<AdaptiveMesh<dim>> mesh = make_mesh(setup, comm);
+  if (mesh->simplices() != nullptr)
+    mesh->simplices()->defer_triangulation();
   check_size(setup, settings, Capacity::for_elements(comm, setup.equation->elements),
-             mesh->triangulation().n_global_active_cells());
+             n_global_cells(*mesh));
   Output<dim> output(setup, request, console, comm);
   output.list_parts(setup);
   setup.warn_of_idle_keys();

@@ -166,7 +166,7 @@ CellGraph<dim>::CellGraph(
     for (unsigned int v = 0; entry.simplex && v <= dim; ++v)
       is_touched[cell->vertex_index(v)] = true;
   }
-  FaceMatcher<dim, spacedim>(triangulation, *this).link();
+  FaceMatcher<dim, spacedim>(*this).link(triangulation);
 
   std::map<std::pair<const Mapping<dim, spacedim> *, bool>, ShapeReader<dim, spacedim>> readers;
   for (const auto &cell : triangulation.active_cell_iterators())
@@ -189,6 +189,35 @@ CellGraph<dim>::CellGraph(
         .first->second.read(cell);
   }
 }
+
+template <int dim>
+template <int spacedim>
+CellGraph<dim>::CellGraph(const LocalMesh<spacedim> &mesh)
+    : n_coordinates(spacedim), cells(mesh.n_cells())
+{
+  Assert(mesh.is_simplicial(), ExcInternalError());
+  geometries.push_back(vertex_functions<dim>(false));
+  geometries.push_back(vertex_functions<dim>(true));
+  std::vector<Ambient> corners(dim + 1);
+  for (unsigned int cell = 0; cell < cells.size(); ++cell)
+  {
+    Cell &entry = cells[cell];
+    entry.material = mesh.material(cell);
+    entry.simplex = true;
+    entry.use = cell < mesh.n_owned() ? Use::estimated : Use::nearby;
+    for (unsigned int i = 0; i <= dim; ++i)
+    {
+      corners[i] = ambient_of(mesh.vertex(cell, i));
+      if (entry.use == Use::nearby && mesh.neighbor(cell, i) < mesh.n_owned())
+        entry.use = Use::neighbor;
+    }
+    set_shape(entry, linear_basis(true), corners);
+  }
+  FaceMatcher<dim, spacedim>(*this).link(mesh);
+}
+
+template CellGraph<2>::CellGraph(const LocalMesh<2> &);
+template CellGraph<3>::CellGraph(const LocalMesh<3> &);
 
 // NOLINTBEGIN(bugprone-macro-parentheses)
 #define CREST_INSTANTIATE_GRAPH(dim, spacedim)                                                     \

@@ -6,6 +6,9 @@
 
 namespace crest::internal
 {
+template <int dim>
+class LocalMesh;
+
 /// A point or a direction of the space around the mesh. Unused coordinates are zero.
 using Ambient = Tensor<1, 3>;
 
@@ -80,6 +83,10 @@ public:
   CellGraph(const Triangulation<dim, spacedim> &triangulation,
             const std::vector<bool> &is_estimated,
             const std::function<const Mapping<dim, spacedim> *(unsigned int)> &mappings);
+
+  /// For a mesh that is_simplicial(), by its numbers. The owned cells are estimated.
+  template <int spacedim>
+  explicit CellGraph(const LocalMesh<spacedim> &mesh);
 
   ArrayView<const Link> links_of(const unsigned int cell) const
   {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/mesh/local_mesh.h"
 #include "recovery/cell_graph.h"
 
 #include <deal.II/grid/tria.h>
@@ -19,18 +20,34 @@ public:
   using Mesh = Triangulation<dim, spacedim>;
 
   /// The cells of @p graph must know whether they are simplices.
-  FaceMatcher(const Mesh &mesh, CellGraph<dim> &graph)
-      : mesh(mesh), graph(graph), vertices(std::size_t{most_vertices} * graph.cells.size())
+  explicit FaceMatcher(CellGraph<dim> &graph)
+      : graph(graph), vertices(std::size_t{most_vertices} * graph.cells.size())
+  {
+    directed.reserve(std::size_t{2} * dim * graph.cells.size());
+  }
+
+  /// For cells that meet face to face.
+  void link(const LocalMesh<dim> &mesh)
+  {
+    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+    {
+      for (unsigned int v = 0; v < mesh.shape.n_vertices(); ++v)
+        vertices[std::size_t{most_vertices} * cell + v] = mesh.vertex_index(cell, v);
+      for (unsigned int f = 0; f < mesh.shape.n_faces(); ++f)
+        if (const unsigned int other = mesh.neighbor(cell, f); other == none)
+          end_at({cell, f}, mesh.boundary_id(cell, f));
+        else if (other < cell)
+          join_whole({cell, f}, {other, mesh.neighbor_face(cell, f)});
+    }
+    sort_links();
+  }
+
+  void link(const Mesh &mesh)
   {
     if constexpr (dim == 1)
       first_sides.resize(mesh.n_vertices());
     else
       first_sides.resize(mesh.n_raw_faces());
-    directed.reserve(std::size_t{2} * dim * graph.cells.size());
-  }
-
-  void link()
-  {
     const bool has_periodic_faces = !mesh.get_periodic_face_map().empty();
     std::vector<std::pair<Iterator, unsigned int>> split, periodic;
     for (const auto &cell : mesh.active_cell_iterators())
@@ -46,7 +63,7 @@ public:
         const auto face = cell->face(f);
         const Side side{index, f};
         if (Side &first = first_sides[face->index()]; first.cell != none)
-          join(side, first, corners_in(side, [&](const auto v) { return bit_of(first, v); }));
+          join_whole(side, first);
         else if (face->has_children())
           split.emplace_back(cell, f);
         else if (!face->at_boundary())
@@ -54,8 +71,7 @@ public:
         else if (has_periodic_faces && cell->has_periodic_neighbor(f))
           periodic.emplace_back(cell, f);
         else
-          directed.push_back(
-              {index, {none, 0, whole_part(side), 0, face->boundary_id(), false, false}});
+          end_at(side, face->boundary_id());
       }
     }
     for (const auto &[cell, f] : split)
@@ -153,6 +169,16 @@ private:
     directed.push_back({other.cell, {fine.cell, 0, b, a, 0, is_periodic, is_hanging}});
   }
 
+  void join_whole(const Side &side, const Side &other)
+  {
+    join(side, other, corners_in(side, [&](const auto v) { return bit_of(other, v); }));
+  }
+
+  void end_at(const Side &side, const types::boundary_id id)
+  {
+    directed.push_back({side.cell, {none, 0, whole_part(side), 0, id, false, false}});
+  }
+
   /// Where anisotropic cuts cross, neither face holds the other, and no link is made.
   void join_children([[maybe_unused]] const Iterator &coarse, [[maybe_unused]] const unsigned int f,
                      [[maybe_unused]] const typename Mesh::face_iterator &face)
@@ -239,7 +265,6 @@ private:
     }
   }
 
-  const Mesh &mesh;
   CellGraph<dim> &graph;
   std::vector<unsigned int> vertices;
   /// By the index of a face, the first cell that was seen to have it.

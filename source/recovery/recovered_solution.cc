@@ -4,27 +4,42 @@
 #include "recovery/cell_field.h"
 #include "recovery/component_reader.h"
 
+#include <numeric>
+
 namespace crest::internal
 {
 namespace
 {
+/// Sets @p active to the graph's number of each cell.
 template <int dim>
-void recover_components(const Solution<dim> &solution, const unsigned int n_components,
-                        const FieldData<dim> &data, std::vector<double> &squares)
+CellGraph<dim> graph_of(const LocalMesh<dim> &mesh, std::vector<unsigned int> &active)
 {
-  const LocalMesh<dim> &mesh = solution[0].mesh;
-  std::vector<unsigned int> active(mesh.n_cells());
-  std::vector<bool> is_owned(mesh.triangulation.n_active_cells());
+  active.resize(mesh.n_cells());
+  if (mesh.simplices != nullptr)
+  {
+    std::iota(active.begin(), active.end(), 0);
+    return CellGraph<dim>(mesh);
+  }
+  std::vector<bool> is_owned(mesh.local_triangulation().n_active_cells());
   for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
   {
     active[cell] = mesh.iterator(cell)->active_cell_index();
     is_owned[active[cell]] = cell < mesh.n_owned();
   }
-  const CellGraph<dim> graph(mesh.triangulation, is_owned,
-                             std::function<const Mapping<dim> *(unsigned int)>(
-                                 [&](unsigned int) { return &mesh.mapping; }));
+  return {mesh.local_triangulation(), is_owned,
+          std::function<const Mapping<dim> *(unsigned int)>([&](unsigned int)
+                                                            { return &mesh.mapping; })};
+}
 
-  std::vector<double> sums(is_owned.size());
+template <int dim>
+void recover_components(const Solution<dim> &solution, const unsigned int n_components,
+                        const FieldData<dim> &data, std::vector<double> &squares)
+{
+  const LocalMesh<dim> &mesh = solution[0].mesh;
+  std::vector<unsigned int> active;
+  const CellGraph<dim> graph = graph_of(mesh, active);
+
+  std::vector<double> sums(graph.cells.size());
   std::shared_ptr<const LocalSpace<dim>> space;
   for (unsigned int c = 0; c < n_components; ++c)
   {

@@ -111,7 +111,7 @@ unsigned int steps_with_levels(const AdaptiveMesh<dim> &mesh, const DiffusionDat
                                const bool knows_parents = true)
 {
   const auto fe = make_lagrange<dim>(!mesh.triangulation().all_reference_cells_are_hyper_cube(), 1);
-  Assembled<dim> problem(mesh, *fe, data, Numbering::by_vertices);
+  Assembled<dim> problem(mesh, *fe, data, Numbering::direct);
   if (knows_parents)
     problem.mesh.vertex_parents = mesh.vertex_parents();
   EXPECT_GT(problem.space.n_global(), 5000U);
@@ -160,9 +160,9 @@ TEST(Algebra, TheMatrixGivesTheEnergyWithHangingNodesAndAnyNumbering)
     expect_energy(*cubes, *make_lagrange<3>(false, degree));
 
   expect_energy(*uneven_red_green(1), FE_CrouzeixRaviart<2>(3));
-  expect_energy(*uneven_red_green(1), *make_lagrange<2>(true, 1), Numbering::by_vertices);
+  expect_energy(*uneven_red_green(1), *make_lagrange<2>(true, 1), Numbering::direct);
   expect_energy(*uneven_forest<3>(0, Cells::simplices), *make_lagrange<3>(true, 1),
-                Numbering::by_vertices);
+                Numbering::direct);
 }
 
 TEST(Algebra, MostVerticesAreTheMeansOfTheirParents)

@@ -181,7 +181,7 @@ void restore(AdaptiveLoop<dim> &loop, const Identity &identity, const std::files
   loop.history = from_csv(read_text(*in, layout.end));
   for (const HistoryRow &row : loop.history)
   {
-    if (row["cells"] != loop.mesh().triangulation.n_global_active_cells())
+    if (row["cells"] != loop.mesh().n_global_cells)
       throw InputError(concat("It belongs to another problem: the mesh of cycle ", row["cycle"],
                               " had ", exact_text(row["cells"]), " cells."));
     if (&row == &loop.history.back())

@@ -3,10 +3,12 @@
 #include "common/files.h"
 #include "common/output/vtu_writer.h"
 #include "core/base/mpi.h"
+#include "core/base/text.h"
 #include "core/space/cell_points.h"
 
 #include <deal.II/base/data_out_base.h>
 
+#include <iomanip>
 #include <regex>
 
 namespace crest::internal

@@ -9,6 +9,8 @@ namespace crest
 namespace internal
 {
 struct CellRecords;
+template <int dim>
+class SimplexMesh;
 class VertexParents;
 } // namespace internal
 
@@ -45,7 +47,11 @@ public:
   /// Those of the vertices of triangulation(), or null.
   const internal::VertexParents *vertex_parents() const { return parents.get(); }
 
+  /// Null if the cells are hypercubes.
+  internal::SimplexMesh<dim> *simplices() const { return derived.get(); }
+
 protected:
+  std::shared_ptr<internal::SimplexMesh<dim>> derived;
   std::shared_ptr<const internal::VertexParents> parents;
   /// @endcond
 };

@@ -35,10 +35,7 @@ public:
   ForestMesh(const Triangulation<dim> &coarse, MPI_Comm comm, Cells cells = Cells::simplices);
 
   /// The simplices that the leaves are cut into, or else the forest itself.
-  const Triangulation<dim> &triangulation() const override
-  {
-    return derived ? *derived : static_cast<const Triangulation<dim> &>(forest);
-  }
+  const Triangulation<dim> &triangulation() const override;
 
   void refine_global(unsigned int times) override;
 
@@ -59,6 +56,5 @@ private:
   parallel::distributed::Triangulation<dim> forest;
   /// The number of owned cells before each owned leaf, and then their total.
   std::vector<unsigned int> first_cell;
-  std::unique_ptr<Triangulation<dim>> derived;
 };
 } // namespace crest

@@ -29,7 +29,7 @@ public:
   ~RedGreenMesh() override;
 
   /// The conforming triangles: this rank's share, and its ghosts.
-  const Triangulation<2> &triangulation() const override { return *derived; }
+  const Triangulation<2> &triangulation() const override;
 
   void refine_global(unsigned int times) override;
 
@@ -56,6 +56,5 @@ private:
   std::unique_ptr<internal::TriangleHierarchy> tree;
   /// The global number of each leaf's first cell, and then the number of cells.
   std::vector<unsigned int> first_cell;
-  std::unique_ptr<Triangulation<2>> derived;
 };
 } // namespace crest

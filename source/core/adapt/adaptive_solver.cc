@@ -3,6 +3,7 @@
 #include "core/adapt/loop.h"
 #include "core/base/mpi.h"
 #include "core/base/text.h"
+#include "core/mesh/simplex_mesh.h"
 #include "core/space/user_vectors.h"
 
 #include <iostream>
@@ -32,7 +33,7 @@ struct AdaptiveSolver<dim>::State
   State(AdaptiveMesh<dim> &mesh, std::shared_ptr<Equation<dim>> given,
         const AdaptiveSettings &settings)
       : equation(std::move(given)),
-        loop(mesh, *equation, with_warnings(settings, communicator_of(mesh.triangulation())))
+        loop(mesh, *equation, with_warnings(settings, communicator_of_mesh(mesh)))
   {
   }
 

@@ -146,9 +146,9 @@ Estimate CustomEstimator<dim, Data>::compute(const internal::EstimatorInput<dim>
   collectively(mesh.comm,
                [&]
                {
-                 Vector<float> indicators(mesh.triangulation.n_active_cells());
+                 Vector<float> indicators(mesh.local_triangulation().n_active_cells());
                  fill_indicators(view, indicators);
-                 if (indicators.size() != mesh.triangulation.n_active_cells())
+                 if (indicators.size() != mesh.local_triangulation().n_active_cells())
                    throw InputError("The estimator '" + this->name() +
                                     "' must give one indicator for each active cell.");
                  for (unsigned int cell = 0; cell < mesh.n_owned(); ++cell)

@@ -68,7 +68,7 @@ Vector<float> indicators_of(const LocalMesh<dim> &mesh, const std::vector<double
                             const bool is_signed)
 {
   AssertDimension(contributions.size(), mesh.n_owned());
-  Vector<float> indicators(mesh.triangulation.n_active_cells());
+  Vector<float> indicators(mesh.local_triangulation().n_active_cells());
   for (unsigned int cell = 0; cell < mesh.n_owned(); ++cell)
     indicators[mesh.iterator(cell)->active_cell_index()] = static_cast<float>(
         is_signed ? std::abs(contributions[cell]) : std::sqrt(contributions[cell]));

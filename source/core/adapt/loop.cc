@@ -5,6 +5,7 @@
 #include "core/base/memory.h"
 #include "core/base/mpi.h"
 #include "core/base/text.h"
+#include "core/mesh/simplex_mesh.h"
 #include "core/space/records.h"
 
 #include <chrono>
@@ -75,7 +76,7 @@ AdaptiveLoop<dim>::AdaptiveLoop(AdaptiveMesh<dim> &mesh, Equation<dim> &equation
                                 const AdaptiveSettings &given)
     : contributions(equation.roles.size()), adaptive_mesh(mesh), equation(equation),
       settings(completed(given)),
-      capacity(Capacity::for_elements(communicator_of(mesh.triangulation()), equation.elements))
+      capacity(Capacity::for_elements(communicator_of_mesh(mesh), equation.elements))
 {
   solver.method = settings.solver;
   solver.maximum_iterations = settings.maximum_iterations;
@@ -102,8 +103,10 @@ template <int dim>
 void AdaptiveLoop<dim>::look_at_mesh()
 {
   const auto shape = CellShape<dim>::of(*equation.elements[0]);
-  local_mesh = std::make_unique<LocalMesh<dim>>(shape.linear_mapping(),
-                                                adaptive_mesh.triangulation(), shape);
+  local_mesh = shape.simplex && adaptive_mesh.simplices() != nullptr
+                   ? std::make_unique<LocalMesh<dim>>(*adaptive_mesh.simplices())
+                   : std::make_unique<LocalMesh<dim>>(shape.linear_mapping(),
+                                                      adaptive_mesh.triangulation(), shape);
   local_mesh->vertex_parents = adaptive_mesh.vertex_parents();
   for (const auto &element : equation.elements)
     solution.emplace_back(*local_mesh, *element);
@@ -114,7 +117,7 @@ template <int dim>
 SolverSettings AdaptiveLoop<dim>::solver_settings() const
 {
   SolverSettings chosen = solver;
-  const double n_cells = mesh().triangulation.n_global_active_cells();
+  const double n_cells = mesh().n_global_cells;
   // A tight solve costs little on a small mesh, and keeps ties between indicators exact.
   const bool is_small = n_cells <= 20000;
   chosen.tolerance = settings.solver_tolerance.value_or(is_small ? 1e-13 : 1e-11);
@@ -155,7 +158,7 @@ void AdaptiveLoop<dim>::solve_and_estimate()
 
   HistoryRow row;
   row.add("cycle", history.size());
-  row.add("cells", mesh().triangulation.n_global_active_cells());
+  row.add("cells", mesh().n_global_cells);
   row.add("dofs", n_dofs);
   equation.measure(solution, row);
   for (unsigned int i = 0; i < estimates.size(); ++i)
@@ -220,7 +223,7 @@ FinestCells AdaptiveLoop<dim>::survey_finest_cells() const
     {
       sum += contribution;
       if (std::abs(contribution) > greatest)
-        place = replace_all(concat(mesh().iterator(cell)->center()), " ", ", ");
+        place = replace_all(concat(mesh().center(cell)), " ", ", ");
       greatest = std::max(greatest, std::abs(contribution));
     }
   sum = std::abs(Utilities::MPI::sum(sum, mesh().comm));
@@ -248,8 +251,7 @@ UnresolvedFeatures AdaptiveLoop<dim>::survey_unresolved_data() const
   const bool has_cells = !squares.empty();
   const std::string place = text_of_greatest(
       mesh().comm, has_cells ? *worst : 0,
-      has_cells ? replace_all(concat(mesh().iterator(worst - squares.begin())->center()), " ", ", ")
-                : "");
+      has_cells ? replace_all(concat(mesh().center(worst - squares.begin())), " ", ", ") : "");
   if (is_energy)
     return {std::sqrt(sum), squares, place};
 
@@ -298,9 +300,18 @@ std::vector<Mark> AdaptiveLoop<dim>::choose() const
   // Indicators that may be small by accident are no guide, and a small mesh is cheap to refine.
   const bool looks_everywhere =
       stop_rules().needs_confirmation() && history.back()["cells"] <= 5000;
-  return choose_marks(mesh().triangulation, weights,
+  const auto volumes = [&]
+  {
+    std::vector<double> all(mesh().n_owned());
+    for (unsigned int cell = 0; cell < all.size(); ++cell)
+      all[cell] = volume_for_marking(mesh().shape,
+                                     [&](const unsigned int v) { return mesh().vertex(cell, v); });
+    return all;
+  };
+  return choose_marks(mesh().comm, weights,
                       {looks_everywhere ? Marking::uniform : settings.marking, settings.fraction,
-                       settings.coarsening_fraction});
+                       settings.coarsening_fraction},
+                      volumes);
 }
 
 template <int dim>
@@ -309,7 +320,10 @@ std::uint64_t AdaptiveLoop<dim>::apply(std::vector<Mark> chosen, CellRecords *co
   rules.reset();
   solution.clear();
   local_mesh.reset();
-  set_flags(adaptive_mesh.triangulation(), chosen);
+  if (adaptive_mesh.simplices() != nullptr)
+    adaptive_mesh.simplices()->set_marks(chosen);
+  else
+    set_flags(adaptive_mesh.triangulation(), chosen);
   marks.push_back(std::move(chosen));
   const std::uint64_t n_refused = adaptive_mesh.refine_carrying(records);
   look_at_mesh();
@@ -357,7 +371,7 @@ void AdaptiveLoop<dim>::refine()
   if (apply(std::move(chosen), &records) > 0)
     warn("Some marked cells are as small as p4est or floating-point numbers allow, "
          "and stay as they are.");
-  capacity.require_cells(mesh().triangulation.n_global_active_cells());
+  capacity.require_cells(mesh().n_global_cells);
   interpolate_records(records, solution);
   refinement_seconds = watch.lap();
 }

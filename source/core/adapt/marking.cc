@@ -63,15 +63,9 @@ std::vector<double> volumes_of(const Triangulation<dim> &triangulation)
   for_each_owned_cell(triangulation,
                       [&](const auto &cell)
                       {
-                        // deal.II's formula loses all digits on a small cell far from the origin.
-                        const CellShape<dim> shape{cell->reference_cell().is_simplex()};
-                        Tensor<2, dim> jacobian;
-                        for (const unsigned int v : cell->vertex_indices())
-                          jacobian += outer_product(cell->vertex(v) - cell->vertex(0),
-                                                    shape.hat_gradient(v, shape.center()));
-                        volumes.push_back(std::abs(determinant(jacobian)) / (!shape.simplex ? 1
-                                                                             : dim == 2     ? 2
-                                                                                            : 6));
+                        volumes.push_back(volume_for_marking(
+                            CellShape<dim>{cell->reference_cell().is_simplex()},
+                            [&](const unsigned int v) { return cell->vertex(v); }));
                       });
   return volumes;
 }
@@ -94,11 +88,10 @@ void share_flags(const parallel::shared::Triangulation<dim> &triangulation)
 }
 } // namespace
 
-template <int dim>
-std::vector<Mark> choose_marks(const Triangulation<dim> &triangulation,
-                               const std::vector<double> &squares, const MarkingSettings &settings)
+std::vector<Mark> choose_marks(const MPI_Comm comm, const std::vector<double> &squares,
+                               const MarkingSettings &settings,
+                               const std::function<std::vector<double>()> &volumes)
 {
-  const MPI_Comm comm = communicator_of(triangulation);
   const auto count = [](double) { return 1.; };
   const auto total = [&](const std::vector<double> &values)
   { return Utilities::MPI::sum(std::accumulate(values.begin(), values.end(), 0.), comm); };
@@ -115,7 +108,7 @@ std::vector<Mark> choose_marks(const Triangulation<dim> &triangulation,
                 squares.empty() ? 0 : *std::max_element(squares.begin(), squares.end()), comm);
   else if (settings.marking == Marking::mean_value)
   {
-    scales = volumes_of(triangulation);
+    scales = volumes();
     least = settings.fraction * total(squares);
     least /= total(scales);
   }
@@ -134,32 +127,6 @@ std::vector<Mark> choose_marks(const Triangulation<dim> &triangulation,
       marks[cell] = Mark::coarsen;
   return marks;
 }
-
-template <int dim>
-void set_flags(const Triangulation<dim> &triangulation, const std::vector<Mark> &marks)
-{
-  auto mark = marks.begin();
-  for_each_owned_cell(triangulation,
-                      [&](const auto &cell)
-                      {
-                        if (*mark == Mark::refine)
-                        {
-                          cell->clear_coarsen_flag();
-                          cell->set_refine_flag();
-                        }
-                        else if (*mark == Mark::coarsen)
-                          cell->set_coarsen_flag();
-                        ++mark;
-                      });
-  Assert(mark == marks.end(), ExcMessage("There is one mark for each owned cell."));
-}
-
-template std::vector<Mark> choose_marks(const Triangulation<2> &, const std::vector<double> &,
-                                        const MarkingSettings &);
-template std::vector<Mark> choose_marks(const Triangulation<3> &, const std::vector<double> &,
-                                        const MarkingSettings &);
-template void set_flags(const Triangulation<2> &, const std::vector<Mark> &);
-template void set_flags(const Triangulation<3> &, const std::vector<Mark> &);
 } // namespace internal
 
 template <int dim>
@@ -187,7 +154,9 @@ void mark_cells(const Triangulation<dim> &triangulation, const Vector<float> &in
                                                         cell->center(), ") is not finite."));
                             });
       });
-  set_flags(triangulation, choose_marks(triangulation, squares, {marking, fraction}));
+  set_flags(triangulation,
+            choose_marks(communicator_of(triangulation), squares, {marking, fraction},
+                         [&] { return volumes_of(triangulation); }));
   if (const auto *const shared =
           dynamic_cast<const parallel::shared::Triangulation<dim> *>(&triangulation))
     share_flags(*shared);

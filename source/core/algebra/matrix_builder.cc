@@ -224,7 +224,7 @@ std::unique_ptr<Matrix> MatrixBuilder<dim>::finish()
   std::vector<types::global_dof_index> ghosts(foreign.begin(), foreign.end());
   if (has_masters && n_ranks(space.mesh.comm) > 1)
     collect_rows(ghosts);
-  return std::make_unique<Matrix>(std::move(rows), ghosts, space.mesh.comm);
+  return std::make_unique<Matrix>(std::move(rows), std::move(ghosts), space.mesh.comm);
 }
 
 template class MatrixBuilder<2>;

@@ -33,10 +33,8 @@ template <int dim>
 class SubspaceCorrection : public Operator
 {
 public:
-  SubspaceCorrection(const System<dim> &system, const LinearCycle<dim> &cycle)
-      : correction(system.constraints.space, cycle,
-                   [&](const unsigned int dof) { return system.constraints.is_constrained(dof); }),
-        smoother(*system.matrix), residual(system.constraints.space.make_vector())
+  SubspaceCorrection(const Matrix &matrix, LinearCorrection<dim> correction)
+      : correction(std::move(correction)), smoother(matrix), residual(matrix.make_vector())
   {
   }
 
@@ -76,6 +74,16 @@ LinearCorrection<dim>::LinearCorrection(const ScalarSpace<dim> &space,
   for (unsigned int dof = 0; dof < sources.size(); ++dof)
     if (is_constrained(dof))
       sources[dof].row = 2 * n;
+}
+
+template <int dim>
+void LinearCorrection<dim>::keep_only(const std::vector<unsigned int> &dofs)
+{
+  std::vector<Source> kept;
+  kept.reserve(dofs.size());
+  for (const unsigned int dof : dofs)
+    kept.push_back(sources[dof]);
+  sources = std::move(kept);
 }
 
 template <int dim>
@@ -119,9 +127,16 @@ void LinearCorrection<dim>::add(DofVector &result, const DofVector &residual) co
 }
 
 template <int dim>
+std::unique_ptr<Operator> make_subspace_correction(const Matrix &matrix,
+                                                   LinearCorrection<dim> correction)
+{
+  return std::make_unique<SubspaceCorrection<dim>>(matrix, std::move(correction));
+}
+
+template <int dim>
 LinearCycle<dim>::LinearCycle(const LocalMesh<dim> &mesh, const Energy<dim> &energy,
                               const SolverSettings &settings)
-    : fe(make_lagrange<dim>(mesh.shape.simplex, 1)), space(mesh, *fe, Numbering::by_vertices),
+    : fe(make_lagrange<dim>(mesh.shape.simplex, 1)), space(mesh, *fe, Numbering::direct),
       constraints(energy.constrain(space)), matrix(energy.assemble(constraints)),
       inverse(make_multilevel(constraints, *matrix, energy, settings))
 {
@@ -142,11 +157,16 @@ Preconditioner<dim>::Preconditioner(const System<dim> &system, const Energy<dim>
   else
   {
     linear_cycle = std::make_shared<LinearCycle<dim>>(space.mesh, energy, settings);
+    const auto is_constrained = [&](const unsigned int dof)
+    { return system.constraints.is_constrained(dof); };
     inverse = with_stiff_cells<dim>(
-        std::make_unique<SubspaceCorrection<dim>>(system, *linear_cycle), system, energy);
+        make_subspace_correction<dim>(*system.matrix, {space, *linear_cycle, is_constrained}),
+        system, energy);
   }
 }
 
+template std::unique_ptr<Operator> make_subspace_correction(const Matrix &, LinearCorrection<2>);
+template std::unique_ptr<Operator> make_subspace_correction(const Matrix &, LinearCorrection<3>);
 template struct LinearCycle<2>;
 template struct LinearCycle<3>;
 template class LinearCorrection<2>;

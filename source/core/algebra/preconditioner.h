@@ -41,6 +41,9 @@ public:
   LinearCorrection(const ScalarSpace<dim> &space, const LinearCycle<dim> &cycle,
                    const std::function<bool(unsigned int)> &is_constrained);
 
+  /// From now on the vectors have entries for these owned @p dofs alone.
+  void keep_only(const std::vector<unsigned int> &dofs);
+
   /// Adds the correction for @p residual to @p result.
   void add(DofVector &result, const DofVector &residual) const;
 
@@ -60,6 +63,11 @@ private:
   std::vector<double> weights;
   mutable DofVector coarse_residual, coarse_correction;
 };
+
+/// Gauss-Seidel before and after that correction. The matrix must outlive it.
+template <int dim>
+std::unique_ptr<Operator> make_subspace_correction(const Matrix &matrix,
+                                                   LinearCorrection<dim> correction);
 
 /// An approximate inverse of a symmetric positive definite matrix.
 ///

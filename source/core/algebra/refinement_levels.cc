@@ -197,10 +197,10 @@ CompressedRows galerkin_product(const RowsView &rows, const Interpolation &inter
 class LevelsOverAmg : public Operator
 {
 public:
-  LevelsOverAmg(const Matrix &matrix, Interpolation parents, DofVector new_numbers)
+  LevelsOverAmg(const Matrix &matrix, Interpolation parents, const MPI_Comm comm)
   {
-    const int n_ghosts = matrix.epetra().NumMyCols() - matrix.rows().size;
-    std::vector<int> on_finest(parents.size());
+    const int n_ghosts = static_cast<int>(matrix.ghosts.size());
+    std::vector<unsigned int> on_finest(parents.size());
     std::iota(on_finest.begin(), on_finest.end(), 0);
     RowsView rows = matrix.rows();
     while (rows.size > few_unknowns)
@@ -219,17 +219,17 @@ public:
       parents = std::move(next.coarse_parents);
     }
 
-    const MPI_Comm comm = new_numbers.get_mpi_communicator();
-    const auto first = static_cast<types::global_dof_index>(count_before(comm, rows.size));
-    for (int i = 0; i < rows.size; ++i)
-      new_numbers.local_element(on_finest[i]) = static_cast<double>(first + i);
     const bool has_levels = on_any_rank(comm, !levels.empty());
     if (has_levels)
-      coarsest = for_amg(rows, matrix.with_ghosts(new_numbers) + matrix.n_rows(), comm);
-
-    IndexSet owned(static_cast<types::global_dof_index>(count_all(comm, rows.size)));
-    owned.add_range(first, first + rows.size);
-    coarse_rhs.reinit(owned, comm);
+    {
+      const int n_entries = rows.starts[rows.size];
+      on_finest.resize(rows.size);
+      coarsest = matrix.on_fewer_unknowns({{rows.starts, rows.starts + rows.size + 1},
+                                           {rows.columns, rows.columns + n_entries},
+                                           {rows.values, rows.values + n_entries}},
+                                          on_finest);
+    }
+    coarse_rhs = (has_levels ? *coarsest : matrix).make_vector();
     coarse_x = coarse_rhs;
     coarse_x = 1;
     amg = make_amg(has_levels ? *coarsest : matrix, coarse_x);
@@ -249,29 +249,6 @@ private:
     /// The first is zero in the columns of other ranks.
     mutable std::vector<double> x, residual, coarse_rhs;
   };
-
-  /// Of the columns of other ranks, only those with an entry still have a number.
-  static std::unique_ptr<Matrix> for_amg(const RowsView &rows, const double *const ghost_numbers,
-                                         const MPI_Comm comm)
-  {
-    const int n_entries = rows.starts[rows.size];
-    CompressedRows copy{{rows.starts, rows.starts + rows.size + 1},
-                        {rows.columns, rows.columns + n_entries},
-                        {rows.values, rows.values + n_entries}};
-    std::map<int, int> used;
-    for (const int column : copy.columns)
-      if (column >= rows.size)
-        used.emplace(column, 0);
-    std::vector<types::global_dof_index> ghosts;
-    for (auto &[column, place] : used)
-    {
-      place = rows.size + static_cast<int>(ghosts.size());
-      ghosts.push_back(static_cast<types::global_dof_index>(ghost_numbers[column - rows.size]));
-    }
-    for (int &column : copy.columns)
-      column = column < rows.size ? column : used[column];
-    return std::make_unique<Matrix>(std::move(copy), ghosts, comm);
-  }
 
   const double *cycle(const unsigned int depth, const double *const rhs) const
   {
@@ -315,7 +292,7 @@ std::unique_ptr<Operator> make_levels_over_amg(const Constraints<dim> &constrain
   Interpolation parents;
   collectively(space.mesh.comm,
                [&] { parents = parents_of_dofs(constraints, matrix.rows(), weights); });
-  return std::make_unique<LevelsOverAmg>(matrix, std::move(parents), space.make_vector());
+  return std::make_unique<LevelsOverAmg>(matrix, std::move(parents), space.mesh.comm);
 }
 
 template std::unique_ptr<Operator> make_levels_over_amg(const Constraints<2> &, const Matrix &,

@@ -57,9 +57,12 @@ struct CellShape
   /// The cell's number of vertex @p i of a face in standard orientation.
   unsigned int face_vertex(const unsigned int face, const unsigned int i) const
   {
+    // GeometryInfo takes longer for this than the loops over faces for all the rest.
+    static constexpr unsigned char hexahedron[6][4] = {{0, 2, 4, 6}, {1, 3, 5, 7}, {0, 4, 1, 5},
+                                                       {2, 6, 3, 7}, {0, 1, 2, 3}, {4, 5, 6, 7}},
+                                   tetrahedron[4][3] = {{0, 1, 2}, {1, 0, 3}, {0, 2, 3}, {2, 1, 3}};
     if (!simplex)
-      return GeometryInfo<dim>::face_to_cell_vertices(face, i);
-    constexpr unsigned int tetrahedron[4][3] = {{0, 1, 2}, {1, 0, 3}, {0, 2, 3}, {2, 1, 3}};
+      return dim == 3 ? hexahedron[face][i] : face < 2 ? face + 2 * i : 2 * (face - 2) + i;
     return dim == 2 ? (face + i) % 3 : tetrahedron[face][i];
   }
 

@@ -70,7 +70,7 @@ SquaredErrors squared_errors(const DiscreteFunction<dim> &u, const ExactFunction
                              const std::vector<Point<dim>> &singular)
 {
   const LocalMesh<dim> &mesh = u.mesh;
-  const bool is_small = mesh.triangulation.n_global_active_cells() <= (dim == 2 ? 10000 : 1000);
+  const bool is_small = mesh.n_global_cells <= (dim == 2 ? 10000 : 1000);
   const unsigned int fine_degree = 2 * u.fe.degree + (dim == 2 ? 12 : 6);
   CellPoints<dim> plain(
       mesh,

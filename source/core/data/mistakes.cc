@@ -101,10 +101,9 @@ std::string find_open_hanging_nodes(const Solution<dim> &solution)
         finding.note(std::abs(entry.second) / negligible,
                      [&]
                      {
-                       return concat(
-                           "doubtful: the solution jumps at the hanging node near (",
-                           mesh.iterator(entry.first.first)->face(entry.first.second)->center(),
-                           "). Call constraints.distribute() on it first");
+                       return concat("doubtful: the solution jumps at the hanging node near (",
+                                     mesh.center(entry.first.first, entry.first.second),
+                                     "). Call constraints.distribute() on it first");
                      });
   }
   return finding.agree(mesh.comm);
@@ -207,7 +206,7 @@ std::string find_missed_boundary_values(const Solution<dim> &solution,
                    {
                      return concat(
                          "doubtful: on boundary ", face.id, " the solution is ", held, " at (",
-                         mesh.iterator(face.cell)->face(face.piece.face)->center(), "), where the ",
+                         mesh.center(face.cell, face.piece.face), "), where the ",
                          face.condition.name, " are ", given,
                          ". Set dirichlet_values, name the boundary as another kind, or call "
                          "constraints.distribute() on the solution");

@@ -12,7 +12,7 @@ unsigned int quadrature_degree(const LocalMesh<dim> &mesh,
 {
   if (!data_varies && mesh.has_linear_mapping)
     return 2 * degree;
-  const bool is_small = mesh.triangulation.n_global_active_cells() <= (dim == 2 ? 10000 : 1000);
+  const bool is_small = mesh.n_global_cells <= (dim == 2 ? 10000 : 1000);
   return std::max(2 * degree, chosen.value_or(2 * degree + (is_small ? 8 : 3)));
 }
 

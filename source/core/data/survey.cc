@@ -19,7 +19,7 @@ namespace
 template <int dim>
 double moment_share(const LocalMesh<dim> &mesh)
 {
-  return 0.015 * std::pow(mesh.triangulation.n_global_active_cells(), -1. / dim);
+  return 0.015 * std::pow(mesh.n_global_cells, -1. / dim);
 }
 
 template <int dim>
@@ -109,8 +109,7 @@ public:
   {
     collectively(mesh.comm, [&] { weigh_cells(); });
     const double mass = std::accumulate(masses.begin(), masses.begin() + mesh.n_owned(), 0.);
-    goal.floor = goal.share * Utilities::MPI::sum(mass, mesh.comm) /
-                 mesh.triangulation.n_global_active_cells();
+    goal.floor = goal.share * Utilities::MPI::sum(mass, mesh.comm) / mesh.n_global_cells;
 
     CellFindings findings{std::vector<QuadratureError>(mesh.n_cells()),
                           std::vector<bool>(mesh.n_cells()),

@@ -36,7 +36,7 @@ std::vector<WeightedValue> standard_values(const Datum &datum, const Points &poi
 template <int dim>
 unsigned int enclosure_budget(const LocalMesh<dim> &mesh)
 {
-  const double n_cells = mesh.triangulation.n_global_active_cells();
+  const double n_cells = mesh.n_global_cells;
   return static_cast<unsigned int>(std::clamp(2e5 / n_cells, 200., 2e4));
 }
 

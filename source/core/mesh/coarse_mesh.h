@@ -13,13 +13,15 @@ namespace crest::internal
 template <int dim>
 void copy_manifolds(const Triangulation<dim> &from, Triangulation<dim> &to);
 
-/// Whether the boundary follows a manifold that is not flat.
-template <class Face>
-bool is_curved(const Face &face)
+/// The manifold with that id, or null if it is flat.
+template <int dim>
+const Manifold<dim> *curved_manifold_of(const Triangulation<dim> &triangulation,
+                                        const types::manifold_id id)
 {
-  constexpr int dim = Face::AccessorType::space_dimension;
-  return face->manifold_id() != numbers::flat_manifold_id &&
-         dynamic_cast<const FlatManifold<dim> *>(&face->get_manifold()) == nullptr;
+  if (id == numbers::flat_manifold_id)
+    return nullptr;
+  const Manifold<dim> *const manifold = &triangulation.get_manifold(id);
+  return dynamic_cast<const FlatManifold<dim> *>(manifold) == nullptr ? manifold : nullptr;
 }
 
 /// Whether round-off in the coordinates would spoil the halves of the edge from @p a to @p b.

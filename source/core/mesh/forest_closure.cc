@@ -189,6 +189,7 @@ SimplexList<dim> close_forest(const Triangulation<dim> &forest, std::vector<unsi
         [&](const auto &leaf, const Message &message)
         { leaves[leaf->active_cell_index()] = message; });
 
+  closure.list.reserve(first.back() + first.back() / 8);
   for (const auto &root : coarse_cells_in_order(forest))
     for_each_leaf<dim>(
         root,

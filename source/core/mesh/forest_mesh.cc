@@ -5,6 +5,7 @@
 #include "core/mesh/cell_records.h"
 #include "core/mesh/coarse_mesh.h"
 #include "core/mesh/forest_closure.h"
+#include "core/mesh/simplex_mesh.h"
 
 #include <numeric>
 
@@ -39,17 +40,26 @@ ForestMesh<dim>::ForestMesh(const Triangulation<dim> &coarse, const MPI_Comm com
   check_coarse_mesh(coarse);
   make_hypercubes(coarse, geometry);
   forest.copy_triangulation(geometry);
+  if (cells == Cells::simplices)
+    this->derived = std::make_shared<SimplexMesh<dim>>(geometry, communicator_of(forest));
   derive();
+}
+
+template <int dim>
+const Triangulation<dim> &ForestMesh<dim>::triangulation() const
+{
+  return this->derived ? this->derived->triangulation() : forest;
 }
 
 template <int dim>
 void ForestMesh<dim>::derive()
 {
-  if (derived)
-    derived->clear();
   if (cells == Cells::simplices)
-    this->parents = std::make_shared<VertexParents>(
-        triangulate(close_forest(forest, first_cell), geometry, communicator_of(forest), derived));
+  {
+    this->derived->clear();
+    this->parents =
+        std::make_shared<VertexParents>(this->derived->fill(close_forest(forest, first_cell)));
+  }
   else
   {
     this->parents = std::make_shared<VertexParents>(VertexParents::of_hypercubes(forest));
@@ -94,15 +104,7 @@ std::vector<bool> ForestMesh<dim>::find_finest_cells() const
 template <int dim>
 std::array<unsigned int, 2> ForestMesh<dim>::flag_leaves()
 {
-  std::vector<bool> refine, coarsen;
-  for_each_owned_cell(triangulation(),
-                      [&](const auto &cell)
-                      {
-                        refine.push_back(cell->refine_flag_set() !=
-                                         RefinementCase<dim>::no_refinement);
-                        coarsen.push_back(cell->coarsen_flag_set());
-                      });
-
+  const std::vector<Mark> marks = this->derived ? this->derived->marks() : read_flags(forest);
   unsigned int place = 0, n_refused = 0, n_coarsened = 0;
   for_each_owned_cell(forest,
                       [&](const auto &leaf)
@@ -111,8 +113,8 @@ std::array<unsigned int, 2> ForestMesh<dim>::flag_leaves()
                         for (unsigned int cell = first_cell[place]; cell < first_cell[place + 1];
                              ++cell)
                         {
-                          any_refine = any_refine || refine[cell];
-                          all_coarsen = all_coarsen && coarsen[cell];
+                          any_refine = any_refine || marks[cell] == Mark::refine;
+                          all_coarsen = all_coarsen && marks[cell] == Mark::coarsen;
                         }
                         ++place;
                         leaf->clear_refine_flag();
@@ -132,8 +134,8 @@ template <int dim>
 std::uint64_t ForestMesh<dim>::refine_carrying(CellRecords *const records)
 {
   const auto [n_refused, n_coarsened] = flag_leaves();
-  if (derived)
-    derived->clear();
+  if (this->derived)
+    this->derived->clear();
   const auto carrying = [&](const bool cells_may_move, const auto &change)
   {
     std::optional<RecordCarrier<dim>> carrier;

@@ -21,21 +21,26 @@ public:
     std::map<unsigned int, std::vector<std::uint64_t>> questions;
     for (unsigned int cell = mesh.n_owned(); cell < mesh.n_cells(); ++cell)
     {
-      const CellIterator<dim> iterator = mesh.iterator(cell);
-      ghosts[iterator->subdomain_id()].push_back(cell);
-      for (const auto word : iterator->id().template to_binary<dim>())
-        questions[iterator->subdomain_id()].push_back(word);
+      ghosts[mesh.owner(cell)].push_back(cell);
+      for (const auto word : mesh.id(cell).template to_binary<dim>())
+        questions[mesh.owner(cell)].push_back(word);
     }
-    std::vector<unsigned int> position(mesh.triangulation.n_active_cells());
-    for (unsigned int cell = 0; cell < mesh.n_owned(); ++cell)
+    // Our simplices are numbered in the order of the owned cells.
+    std::vector<unsigned int> position(mesh.simplices ? 0 : mesh.triangulation().n_active_cells());
+    for (unsigned int cell = 0; cell < mesh.n_owned() && !mesh.simplices; ++cell)
       position[mesh.iterator(cell)->active_cell_index()] = cell;
+    const auto find = [&](const CellId &id) -> unsigned int
+    {
+      return mesh.simplices
+                 ? id.get_coarse_cell_id() - mesh.id(0).get_coarse_cell_id()
+                 : position[mesh.triangulation().create_cell_iterator(id)->active_cell_index()];
+    };
     CellId::binary_type id;
     for (const auto &[rank, words] : Utilities::MPI::some_to_some(comm, questions))
       for (std::size_t start = 0; start < words.size(); start += id.size())
       {
         std::copy_n(&words[start], id.size(), id.begin());
-        asked[rank].push_back(
-            position[mesh.triangulation.create_cell_iterator(CellId(id))->active_cell_index()]);
+        asked[rank].push_back(find(CellId(id)));
       }
   }
 

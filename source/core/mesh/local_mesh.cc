@@ -3,7 +3,10 @@
 #include <crest/base/exceptions.h>
 
 #include "core/base/mpi.h"
+#include "core/mesh/coarse_mesh.h"
+#include "core/mesh/face_links.h"
 #include "core/mesh/periodic_faces.h"
+#include "core/mesh/simplex_mesh.h"
 
 #include <deal.II/fe/mapping_cartesian.h>
 #include <deal.II/fe/mapping_fe.h>
@@ -69,14 +72,14 @@ std::vector<Point<dim>> corners_of(const CellShape<dim> shape, unsigned int code
 template <int dim>
 LocalMesh<dim>::LocalMesh(const Mapping<dim> &mapping, const Triangulation<dim> &triangulation,
                           const CellShape<dim> shape, const MeshOptions<dim> &options)
-    : mapping(mapping), triangulation(triangulation), shape(shape),
-      comm(communicator_of(triangulation)),
+    : mapping(mapping), shape(shape), comm(communicator_of(triangulation)),
       has_linear_mapping(is_linear(mapping) &&
                          std::all_of(options.mappings.begin(), options.mappings.end(),
                                      [](const Mapping<dim> *const one)
                                      { return is_linear(*one); })),
-      points(triangulation.get_vertices()), vertices_per_cell(shape.n_vertices()),
-      faces_per_cell(shape.n_faces()), several_mappings(!options.mappings.empty())
+      points(triangulation.get_vertices()), n_global_cells(triangulation.n_global_active_cells()),
+      known(&triangulation), vertices_per_cell(shape.n_vertices()), faces_per_cell(shape.n_faces()),
+      several_mappings(!options.mappings.empty())
 {
   if (triangulation.get_reference_cells().size() != 1 ||
       triangulation.get_reference_cells()[0] != shape.reference_cell())
@@ -103,9 +106,7 @@ LocalMesh<dim>::LocalMesh(const Mapping<dim> &mapping, const Triangulation<dim> 
   owned_count = iterators.size();
   iterators.insert(iterators.end(), ghosts.begin(), ghosts.end());
 
-  // A link holds a cell and three bits for its face.
-  if (on_any_rank(comm, iterators.size() >= irregular >> 3U))
-    throw InputError("A rank has more than 536 million cells. Use more ranks.");
+  require_room_for(iterators.size());
   cells.reserve(iterators.size());
   materials.reserve(iterators.size());
   vertices.reserve(iterators.size() * vertices_per_cell);
@@ -123,10 +124,104 @@ LocalMesh<dim>::LocalMesh(const Mapping<dim> &mapping, const Triangulation<dim> 
 }
 
 template <int dim>
+LocalMesh<dim>::LocalMesh(const SimplexMesh<dim> &simplices)
+    : mapping(CellShape<dim>{true}.linear_mapping()), simplices(&simplices), shape{true},
+      comm(simplices.comm), has_linear_mapping(true), points(simplices.list().points),
+      n_global_cells(simplices.n_global_cells()), vertices_per_cell(dim + 1),
+      faces_per_cell(dim + 1)
+{
+  require_room_for(simplices.size());
+  const SimplexList<dim> &list = simplices.list();
+  const unsigned int rank = my_rank(comm);
+  cells.reserve(simplices.size());
+  for (const bool is_owned : {true, false})
+  {
+    for (unsigned int s = 0; s < simplices.size(); ++s)
+      if ((simplices.owner(s) == rank) == is_owned)
+        cells.push_back({0, static_cast<int>(s)});
+    owned_count = is_owned ? cells.size() : owned_count;
+  }
+  materials.resize(cells.size());
+  vertices.resize(cells.size() * (dim + 1));
+  for (std::size_t c = 0; c < cells.size(); ++c)
+  {
+    materials[c] = list.materials[cells[c].index];
+    std::copy_n(list.vertices[cells[c].index].begin(), dim + 1, &vertices[c * (dim + 1)]);
+  }
+
+  links = link_simplices<dim>(vertices, points.size(), irregular);
+  for (unsigned int c = 0; c < n_cells(); ++c)
+    for (unsigned int f = 0; f <= dim; ++f)
+      if (links[c * (dim + 1) + f] == irregular && simplices.on_boundary(cells[c].index, f))
+      {
+        links[c * (dim + 1) + f] = boundary;
+        on_boundary.push_back({{{c, none}}, {{own_code(f), 0}}, static_cast<unsigned short>(f)});
+      }
+}
+
+template <int dim>
+void LocalMesh<dim>::require_room_for(const std::size_t n_cells) const
+{
+  // A link holds a cell and three bits for its face.
+  if (on_any_rank(comm, n_cells >= irregular >> 3U))
+    throw InputError("A rank has more than 536 million cells. Use more ranks.");
+}
+
+template <int dim>
+const Triangulation<dim> &LocalMesh<dim>::triangulation() const
+{
+  return *(known = simplices != nullptr ? &simplices->triangulation() : known);
+}
+
+template <int dim>
+const Triangulation<dim> &LocalMesh<dim>::local_triangulation() const
+{
+  return *(known = known == nullptr ? &simplices->local_triangulation() : known);
+}
+
+template <int dim>
+types::subdomain_id LocalMesh<dim>::owner(const unsigned int cell) const
+{
+  return simplices != nullptr ? simplices->owner(cells[cell].index)
+                              : iterator(cell)->subdomain_id();
+}
+
+template <int dim>
+CellId LocalMesh<dim>::id(const unsigned int cell) const
+{
+  return simplices != nullptr
+             ? CellId(simplices->number(cells[cell].index), std::vector<std::uint8_t>())
+             : iterator(cell)->id();
+}
+
+template <int dim>
+types::boundary_id LocalMesh<dim>::boundary_id(const unsigned int cell,
+                                               const unsigned int face) const
+{
+  if (simplices == nullptr)
+    return iterator(cell)->face(face)->boundary_id();
+  if (at_boundary(cell, face))
+    return simplices->on_boundary(cells[cell].index, face)->id;
+  return neighbor(cell, face) == none ? cut_face_id : numbers::internal_face_boundary_id;
+}
+
+template <int dim>
+const Manifold<dim> *LocalMesh<dim>::curved_manifold(const unsigned int cell,
+                                                     const unsigned int face) const
+{
+  if (simplices == nullptr)
+    return curved_manifold_of(*known, iterator(cell)->face(face)->manifold_id());
+  return at_boundary(cell, face)
+             ? curved_manifold_of(simplices->with_manifolds,
+                                  simplices->on_boundary(cells[cell].index, face)->manifold)
+             : nullptr;
+}
+
+template <int dim>
 void LocalMesh<dim>::link_faces(const std::vector<CellIterator<dim>> &iterators)
 {
   // Faces are matched by their index: deal.II's neighbour queries fail on refined triangles.
-  std::vector<unsigned int> seen_from(triangulation.n_raw_faces(), none);
+  std::vector<unsigned int> seen_from(n_face_ids(), none);
   links.assign(n_cells() * faces_per_cell, irregular);
   for (unsigned int c = 0; c < n_cells(); ++c)
     for (unsigned int f = 0; f < faces_per_cell; ++f)
@@ -259,6 +354,24 @@ const std::vector<FacePiece> &LocalMesh<dim>::interior_faces() const
         interior.push_back({{{c, other}}, {{codes[f], code}}, static_cast<unsigned short>(f)});
       }
   return interior;
+}
+
+template <int dim>
+Point<dim> LocalMesh<dim>::center(const unsigned int cell) const
+{
+  Point<dim> sum;
+  for (unsigned int v = 0; v < vertices_per_cell; ++v)
+    sum += vertex(cell, v);
+  return sum / vertices_per_cell;
+}
+
+template <int dim>
+Point<dim> LocalMesh<dim>::center(const unsigned int cell, const unsigned int face) const
+{
+  Point<dim> sum;
+  for (unsigned int i = 0; i < shape.n_face_vertices(); ++i)
+    sum += vertex(cell, shape.face_vertex(face, i));
+  return sum / shape.n_face_vertices();
 }
 
 template <int dim>

@@ -29,6 +29,8 @@ template <int dim>
 std::vector<Point<dim>> corners_of(CellShape<dim> shape, unsigned int code);
 
 struct DataSurveys;
+template <int dim>
+class SimplexMesh;
 class VertexParents;
 
 /// What only a user's mesh may have. Code that is not made for it never gets such a mesh.
@@ -48,15 +50,18 @@ class LocalMesh
 public:
   LocalMesh(const Mapping<dim> &mapping, const Triangulation<dim> &triangulation,
             CellShape<dim> shape, const MeshOptions<dim> &options = {});
+  explicit LocalMesh(const SimplexMesh<dim> &simplices);
 
   /// With several mappings it is one of them: see mapping_on().
   const Mapping<dim> &mapping;
-  const Triangulation<dim> &triangulation;
+  /// Null if the cells were read from a triangulation.
+  const SimplexMesh<dim> *const simplices = nullptr;
   const CellShape<dim> shape;
   const MPI_Comm comm;
   /// Whether the vertices alone determine each cell.
   const bool has_linear_mapping;
   const std::vector<Point<dim>> &points;
+  const types::global_cell_index n_global_cells;
 
   unsigned int n_owned() const { return owned_count; }
   unsigned int n_cells() const { return cells.size(); }
@@ -74,10 +79,19 @@ public:
     return shape.simplex && has_linear_mapping && !hanging && !periodic;
   }
 
+  /// All ranks must call it. Simplices get a triangulation only when they are asked for it, or for
+  /// an iterator, and that is dear: prefer the other functions.
+  const Triangulation<dim> &triangulation() const;
+  /// It has the same cells and indices, and needs no message, but may not know their owners.
+  const Triangulation<dim> &local_triangulation() const;
   CellIterator<dim> iterator(const unsigned int cell) const
   {
-    return {&triangulation, cells[cell].level, cells[cell].index};
+    return {known != nullptr ? known : &local_triangulation(), cells[cell].level,
+            cells[cell].index};
   }
+
+  types::subdomain_id owner(unsigned int cell) const;
+  CellId id(unsigned int cell) const;
   types::material_id material(const unsigned int cell) const { return materials[cell]; }
   unsigned int vertex_index(const unsigned int cell, const unsigned int v) const
   {
@@ -107,9 +121,23 @@ public:
   {
     return links[cell * faces_per_cell + face] == boundary;
   }
-  types::boundary_id boundary_id(const unsigned int cell, const unsigned int face) const
+  types::boundary_id boundary_id(unsigned int cell, unsigned int face) const;
+
+  /// The manifold that a face follows, or null if that is flat.
+  const Manifold<dim, dim> *curved_manifold(unsigned int cell, unsigned int face) const;
+
+  /// The same for the cells that share a whole face, and below n_face_ids().
+  unsigned int face_id(const unsigned int cell, const unsigned int face) const
   {
-    return iterator(cell)->face(face)->boundary_id();
+    if (simplices == nullptr)
+      return iterator(cell)->face_index(face);
+    const unsigned int other = neighbor(cell, face);
+    return other < cell ? other * faces_per_cell + neighbor_face(cell, face)
+                        : cell * faces_per_cell + face;
+  }
+  unsigned int n_face_ids() const
+  {
+    return simplices == nullptr ? known->n_raw_faces() : links.size();
   }
 
   /// The boundary faces of all cells, ghosts too.
@@ -123,6 +151,10 @@ public:
 
   /// Those of them that are periodic, whole or not. They are not among the hanging_faces().
   const std::vector<FacePiece> &periodic_faces() const { return periodic_pieces; }
+
+  /// The means of the vertices.
+  Point<dim> center(unsigned int cell) const;
+  Point<dim> center(unsigned int cell, unsigned int face) const;
 
   /// The longest edge.
   double size(unsigned int cell) const;
@@ -141,6 +173,7 @@ private:
     int level, index;
   };
 
+  void require_room_for(std::size_t n_cells) const;
   void link_faces(const std::vector<CellIterator<dim>> &iterators);
   /// @p seen_from holds the cell and its number of each face, as a link does.
   void link_periodic_face(unsigned int cell, unsigned int face,
@@ -149,6 +182,8 @@ private:
   FacePiece hanging_piece(unsigned int fine, unsigned int fine_face, unsigned int coarse,
                           unsigned int coarse_face) const;
 
+  /// The local_triangulation(), once there is one.
+  mutable const Triangulation<dim> *known = nullptr;
   unsigned int vertices_per_cell, faces_per_cell, owned_count = 0;
   bool hanging = false, periodic = false, several_mappings = false;
   std::vector<const Mapping<dim> *> cell_mappings;

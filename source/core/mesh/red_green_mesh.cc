@@ -4,7 +4,7 @@
 #include "core/base/mpi.h"
 #include "core/mesh/cell_records.h"
 #include "core/mesh/coarse_mesh.h"
-#include "core/mesh/simplex_list.h"
+#include "core/mesh/simplex_mesh.h"
 #include "core/mesh/triangle_hierarchy.h"
 
 #include <numeric>
@@ -49,17 +49,26 @@ RedGreenMesh::RedGreenMesh(const Triangulation<2> &coarse, const MPI_Comm comm)
     : comm(program_runs_mpi() ? comm : MPI_COMM_SELF),
       tree(std::make_unique<TriangleHierarchy>(coarse))
 {
+  derived = std::make_shared<SimplexMesh<2>>(tree->geometry, this->comm);
   derive();
 }
 
 RedGreenMesh::~RedGreenMesh() = default;
 
+const Triangulation<2> &RedGreenMesh::triangulation() const
+{
+  return derived->triangulation();
+}
+
 std::vector<bool> RedGreenMesh::find_finest_cells() const
 {
   std::vector<bool> is_finest;
-  for_each_owned_cell(
-      *derived, [&](const auto &cell)
-      { is_finest.push_back(is_too_short_to_split(cell->vertex(0), cell->vertex(1))); });
+  const SimplexList<2> &list = derived->list();
+  const unsigned int rank = my_rank(comm);
+  for (unsigned int s = 0; s < derived->size(); ++s)
+    if (derived->owner(s) == rank)
+      is_finest.push_back(is_too_short_to_split(list.points[list.vertices[s][0]],
+                                                list.points[list.vertices[s][1]]));
   return is_finest;
 }
 
@@ -92,8 +101,7 @@ auto RedGreenMesh::cells_of(const unsigned int place) const
 
 void RedGreenMesh::derive()
 {
-  if (derived)
-    derived->clear();
+  derived->clear();
   parents.reset();
   const unsigned int rank = my_rank(comm), size = n_ranks(comm);
   std::vector<bool> on_owned(tree->points.size(), size == 1);
@@ -108,6 +116,7 @@ void RedGreenMesh::derive()
     throw InputError("A RedGreenMesh numbers its cells with 32 bits. Use a ForestMesh.");
   SimplexList<2> list;
   list.points = tree->points;
+  list.reserve(tree->leaves.size() / size * 5 / 4);
   for (unsigned int v = 0; v < tree->origins.size(); ++v)
     if (on_owned[v] && tree->origins[v].level > 0)
       list.parents.set(v, {tree->origins[v].parents.data(), 2});
@@ -133,24 +142,23 @@ void RedGreenMesh::derive()
       }
       first_cell.push_back(first_cell.back() + n);
     }
-  parents =
-      std::make_shared<VertexParents>(triangulate(std::move(list), tree->geometry, comm, derived));
+  parents = std::make_shared<VertexParents>(derived->fill(std::move(list)));
 }
 
 std::vector<unsigned int> RedGreenMesh::vertex_numbers() const
 {
-  std::vector<unsigned int> result(derived->n_vertices(), none);
+  const SimplexList<2> &list = derived->list();
+  std::vector<unsigned int> result(list.points.size(), none);
   unsigned int place = 0;
-  for (const auto &cell : derived->active_cell_iterators())
-    if (!cell->is_artificial())
-    {
-      const unsigned int number = cell->id().get_coarse_cell_id();
-      while (first_cell[place + 1] <= number)
-        ++place;
-      const Corners corners = cells_of(place).second[number - first_cell[place]];
-      for (unsigned int v = 0; v < 3; ++v)
-        result[cell->vertex_index(v)] = corners[v];
-    }
+  for (unsigned int s = 0; s < derived->size(); ++s)
+  {
+    const unsigned int number = derived->number(s);
+    while (first_cell[place + 1] <= number)
+      ++place;
+    const Corners corners = cells_of(place).second[number - first_cell[place]];
+    for (unsigned int v = 0; v < 3; ++v)
+      result[list.vertices[s][v]] = corners[v];
+  }
   return result;
 }
 
@@ -171,17 +179,18 @@ std::uint64_t RedGreenMesh::refine_carrying(CellRecords *const records)
   const unsigned int rank = my_rank(comm);
   std::vector<unsigned int> flagged;
   unsigned int place = first_leaf_of(rank), number = first_cell[place], n_refused = 0;
-  for (const auto &cell : derived->active_cell_iterators())
-    if (cell->is_locally_owned())
-    {
-      place += number++ == first_cell[place + 1] ? 1 : 0;
-      if (!cell->refine_flag_set() || (!flagged.empty() && flagged.back() == place))
-        continue;
-      if (is_too_short_to_split(cell->vertex(0), cell->vertex(1)))
-        ++n_refused;
-      else
-        flagged.push_back(place);
-    }
+  const std::vector<Mark> marks = derived->marks();
+  const std::vector<bool> is_finest = find_finest_cells();
+  for (unsigned int cell = 0; cell < marks.size(); ++cell)
+  {
+    place += number++ == first_cell[place + 1] ? 1 : 0;
+    if (marks[cell] != Mark::refine || (!flagged.empty() && flagged.back() == place))
+      continue;
+    if (is_finest[cell])
+      ++n_refused;
+    else
+      flagged.push_back(place);
+  }
   std::vector<unsigned int> all_flagged;
   for (const std::vector<unsigned int> &part : Utilities::MPI::all_gather(comm, flagged))
     all_flagged.insert(all_flagged.end(), part.begin(), part.end());

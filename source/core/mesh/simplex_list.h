@@ -24,7 +24,16 @@ struct SimplexList
   std::vector<types::material_id> materials;
   std::vector<types::coarse_cell_id> numbers;
   std::vector<types::subdomain_id> owners;
+  /// In the order of their simplices.
   std::vector<BoundaryFace> boundary_faces;
+
+  void reserve(const std::size_t n_simplices)
+  {
+    vertices.reserve(n_simplices);
+    materials.reserve(n_simplices);
+    numbers.reserve(n_simplices);
+    owners.reserve(n_simplices);
+  }
 
   void add(const std::array<unsigned int, dim + 1> &corners, const types::material_id material,
            const types::coarse_cell_id number, const types::subdomain_id owner)
@@ -44,12 +53,4 @@ struct SimplexList
     return determinant(frame);
   }
 };
-
-/// Fills an empty @p result with the owned simplices and those that touch them, and makes it first
-/// if there is none: a serial triangulation on one rank, else a fully distributed one. The object
-/// stays the same, so that a user's DoFHandler never points to a destroyed one. Returns the
-/// parents of its vertices.
-template <int dim>
-VertexParents triangulate(SimplexList<dim> list, const Triangulation<dim> &with_manifolds,
-                          MPI_Comm comm, std::unique_ptr<Triangulation<dim>> &result);
 } // namespace crest::internal

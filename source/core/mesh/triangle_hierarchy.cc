@@ -143,6 +143,7 @@ void TriangleHierarchy::collect_leaves(const unsigned int triangle,
 
 std::vector<unsigned int> TriangleHierarchy::refine(const std::vector<unsigned int> &places)
 {
+  const std::size_t n_before = triangles.size();
   std::vector<unsigned int> to_check;
   for (const unsigned int place : places)
     make_red(leaves[place], to_check);
@@ -155,18 +156,14 @@ std::vector<unsigned int> TriangleHierarchy::refine(const std::vector<unsigned i
   }
 
   std::vector<unsigned int> new_leaves, old_places;
+  new_leaves.reserve(leaves.size() + (triangles.size() - n_before) / 4 * 3);
+  old_places.reserve(new_leaves.capacity());
   for (unsigned int place = 0; place < leaves.size(); ++place)
   {
     collect_leaves(leaves[place], new_leaves);
     old_places.resize(new_leaves.size(), place);
   }
   leaves = std::move(new_leaves);
-  // Spare room would add to the peak of memory, which comes in the solve.
-  edges.shrink_to_fit();
-  triangles.shrink_to_fit();
-  points.shrink_to_fit();
-  origins.shrink_to_fit();
-  leaves.shrink_to_fit();
   return old_places;
 }
 } // namespace crest::internal

@@ -68,8 +68,8 @@ void get_dof_indices(const LocalMesh<dim> &mesh, const unsigned int cell,
                      std::vector<types::global_dof_index> &indices)
 {
   const CellIterator<dim> position = mesh.iterator(cell);
-  typename DoFHandler<dim>::cell_iterator(&mesh.triangulation, position->level(), position->index(),
-                                          &dof_handler)
+  typename DoFHandler<dim>::cell_iterator(&dof_handler.get_triangulation(), position->level(),
+                                          position->index(), &dof_handler)
       ->get_dof_indices(indices);
 }
 } // namespace crest::internal

@@ -3,7 +3,7 @@
 #include "core/base/quadrature.h"
 #include "core/fe/dof_functionals.h"
 #include "core/space/cell_points.h"
-#include "core/space/vertex_numbering.h"
+#include "core/space/direct_numbering.h"
 
 namespace crest::internal
 {
@@ -41,19 +41,19 @@ ScalarSpace<dim>::ScalarSpace(const LocalMesh<dim> &mesh, const FiniteElement<di
     : mesh(mesh), fe(fe), kind(ElementKind::of(fe)), n(fe.n_dofs_per_cell())
 {
   using Indices = std::vector<types::global_dof_index>;
-  if (numbering == Numbering::by_vertices && !mesh.has_hanging_nodes())
+  if ((numbering == Numbering::direct || mesh.simplices != nullptr) &&
+      DirectNumbering<dim>::applies(mesh, fe))
   {
-    Assert(kind.family == Family::lagrange && kind.order == 1, ExcInternalError());
-    const VertexNumbering vertices(mesh);
-    number_locally(vertices.owned,
+    const DirectNumbering<dim> direct(mesh, fe);
+    number_locally(direct.owned,
                    [&](const unsigned int cell, Indices &on_cell)
                    {
-                     for (unsigned int v = 0; v < n; ++v)
-                       on_cell[v] = vertices.indices[mesh.vertex_index(cell, v)];
+                     for (unsigned int i = 0; i < n; ++i)
+                       on_cell[i] = direct.index(cell, i);
                    });
     return;
   }
-  dof_handler.reinit(mesh.triangulation);
+  dof_handler.reinit(mesh.triangulation());
   dof_handler.distribute_dofs(fe);
   number_locally(dof_handler.locally_owned_dofs(), [&](const unsigned int cell, Indices &on_cell)
                  { get_dof_indices(mesh, cell, dof_handler, on_cell); });

@@ -8,11 +8,12 @@ namespace crest::internal
 {
 using DofVector = LinearAlgebra::distributed::Vector<double>;
 
-/// The second is quicker for linear Lagrange elements, and may leave the DoFHandler empty.
+/// The second is quicker where it applies, and then leaves the DoFHandler empty. On a SimplexMesh
+/// it is always preferred.
 enum class Numbering
 {
   by_dof_handler,
-  by_vertices
+  direct
 };
 
 /// A scalar element on a mesh. Its dofs are numbered as in a DofVector: the owned ones, then those

@@ -210,7 +210,7 @@ UserSolution<dim>::UserSolution(const Solution<dim> &solution, const DoFHandler<
 template <int dim>
 void UserSolution<dim>::distribute(const LocalMesh<dim> &mesh, const FiniteElement<dim> &fe)
 {
-  own.reinit(mesh.triangulation);
+  own.reinit(mesh.triangulation());
   own.distribute_dofs(fe);
 }
 

@@ -1,7 +1,8 @@
 #include "equations/diffusion/balance.h"
 
-#include "core/mesh/coarse_mesh.h"
 #include "equations/diffusion/data_survey.h"
+
+#include <deal.II/grid/manifold.h>
 
 namespace crest::internal
 {
@@ -14,11 +15,12 @@ double geometric_imbalance(const LocalMesh<dim> &mesh)
   double largest = 0;
   for (const FacePiece &piece : mesh.boundary_faces())
   {
-    const auto face = mesh.iterator(piece.cells[0])->face(piece.face);
-    for (unsigned int v = 1; v < face->n_vertices() && is_curved(face); ++v)
+    const Manifold<dim> *const manifold = mesh.curved_manifold(piece.cells[0], piece.face);
+    for (unsigned int v = 1; v < mesh.shape.n_face_vertices() && manifold != nullptr; ++v)
     {
-      const Point<dim> &a = face->vertex(v - 1), &b = face->vertex(v);
-      const Point<dim> middle = face->get_manifold().get_intermediate_point(a, b, 0.5);
+      const Point<dim> &a = mesh.vertex(piece.cells[0], mesh.shape.face_vertex(piece.face, v - 1)),
+                       &b = mesh.vertex(piece.cells[0], mesh.shape.face_vertex(piece.face, v));
+      const Point<dim> middle = manifold->get_intermediate_point(a, b, 0.5);
       largest = std::max(largest, middle.distance_square((a + b) / 2) / a.distance_square(b));
     }
   }

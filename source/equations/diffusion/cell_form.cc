@@ -51,7 +51,7 @@ CellForm<dim>::CellForm(const LocalMesh<dim> &mesh, const DiffusionData<dim> &da
     : points(mesh,
              quadrature_of_degree<dim>(mesh.shape.simplex, quadrature_degree(mesh, data, degree)),
              data.supg ? Derivatives::second : Derivatives::first),
-      coefficients(data), order(order),
+      coefficients(data), order(order), source(data.source, "source"),
       is_uniform(!coefficients.operator_varies && !data.weak_form), terms(points.size()),
       streamlines(points.size()), divergences(points.size()), strong_residuals(points.size()),
       field(points.size() * (dim + 1))
@@ -59,57 +59,80 @@ CellForm<dim>::CellForm(const LocalMesh<dim> &mesh, const DiffusionData<dim> &da
 }
 
 template <int dim>
-void CellForm<dim>::read_terms(const unsigned int q, const DiscreteFunction<dim> *const u)
+void CellForm<dim>::note_operator(const WeakFormTerms<dim> &here)
 {
-  WeakFormTerms<dim> &here = terms[q];
-  const double value = u != nullptr ? field[q * (dim + 1)] : 0;
-  const Tensor<1, dim> gradient =
-      u != nullptr ? points.to_real(gradient_in<dim>(field, q), q) : Tensor<1, dim>();
-  const Point<dim> x =
-      q == 0 || !is_uniform || coefficients.source_varies ? points.point(q) : Point<dim>();
-  if (coefficients.data.weak_form)
-  {
-    here = coefficients.data.weak_form(x, points.material(), value, gradient);
-    if (!std::isfinite(here.source + here.flux.norm_square() + here.diffusion.norm_square() +
-                       here.reaction + here.convection.norm_square() +
-                       here.transport.norm_square()))
-      refuse_datum("weak form", "is not finite", concat(x), points.material());
-    is_symmetric = is_symmetric && here.transport == here.convection &&
-                   here.diffusion == transpose(here.diffusion);
-  }
-  else
-  {
-    if (q == 0 || !is_uniform)
-    {
-      coefficients.read_operator(x, points.material());
-      here.diffusion = coefficients.a;
-      here.convection = coefficients.c;
-      here.reaction = coefficients.b;
-    }
-    here.flux = coefficients.a * gradient;
-    here.source = coefficients.source(x, points.material(), source_fit) -
-                  coefficients.c * gradient - coefficients.b * value;
-  }
-  if (q > 0 && is_uniform)
-    return;
   is_symmetric = is_symmetric && here.convection.norm_square() == 0;
   has_reaction = has_reaction || here.reaction != 0;
   has_negative_reaction = has_negative_reaction || here.reaction < 0;
 }
 
 template <int dim>
+void CellForm<dim>::read_weak_form(const DiscreteFunction<dim> *const u)
+{
+  for (unsigned int q = 0; q < points.size(); ++q)
+  {
+    const Point<dim> x = points.point(q);
+    const WeakFormTerms<dim> &here = terms[q] = coefficients.data.weak_form(
+        x, points.material(), u != nullptr ? field[q * (dim + 1)] : 0,
+        u != nullptr ? points.to_real(gradient_in<dim>(field, q), q) : Tensor<1, dim>());
+    if (!std::isfinite(here.source + here.flux.norm_square() + here.diffusion.norm_square() +
+                       here.reaction + here.convection.norm_square() +
+                       here.transport.norm_square()))
+      refuse_datum("weak form", "is not finite", concat(x), points.material());
+    is_symmetric = is_symmetric && here.transport == here.convection &&
+                   here.diffusion == transpose(here.diffusion);
+    note_operator(here);
+  }
+}
+
+template <int dim>
+void CellForm<dim>::read_operator()
+{
+  for (unsigned int q = 0; q < (is_uniform ? 1 : points.size()); ++q)
+  {
+    coefficients.read_operator(points.point(q), points.material());
+    terms[q].diffusion = coefficients.a;
+    terms[q].convection = coefficients.c;
+    terms[q].reaction = coefficients.b;
+    note_operator(terms[q]);
+  }
+}
+
+template <int dim>
+void CellForm<dim>::read_residual(const DiscreteFunction<dim> *const u)
+{
+  const Quadratic *const fit = coefficients.source_varies
+                                   ? fit_of(points.mesh, coefficients.data.source, points.cell())
+                                   : nullptr;
+  const double *const sources = fit == nullptr ? source(points) : nullptr;
+  for (unsigned int q = 0; q < points.size(); ++q)
+  {
+    WeakFormTerms<dim> &here = terms[q];
+    here.source = fit == nullptr ? sources[q] : value_of(*fit, points.point(q));
+    here.flux = Tensor<1, dim>();
+    if (u == nullptr)
+      continue;
+    const WeakFormTerms<dim> &given = operator_at(q);
+    const Tensor<1, dim> gradient = points.to_real(gradient_in<dim>(field, q), q);
+    here.flux = given.diffusion * gradient;
+    here.source = here.source - given.convection * gradient - given.reaction * field[q * (dim + 1)];
+  }
+}
+
+template <int dim>
 void CellForm<dim>::reinit(const unsigned int cell, const DiscreteFunction<dim> *const u)
 {
   points.reinit(cell);
-  source_fit =
-      coefficients.source_varies ? fit_of(points.mesh, coefficients.data.source, cell) : nullptr;
   has_no_residual =
       u == nullptr && is_uniform && !stabilizes() && coefficients.data.source.is_zero();
   has_flux = u != nullptr || coefficients.data.weak_form || stabilizes();
   if (u != nullptr)
     points.shapes(u->fe).evaluation().apply(u->on(cell), field.data());
-  for (unsigned int q = 0; q < (has_no_residual ? 1 : points.size()); ++q)
-    read_terms(q, u);
+  if (coefficients.data.weak_form)
+    return read_weak_form(u);
+  read_operator();
+  if (!has_no_residual)
+    read_residual(u);
   if (stabilizes())
     stabilize(u);
 }

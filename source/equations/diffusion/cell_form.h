@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/data/field_on_cells.h"
 #include "equations/diffusion/coefficients.h"
 
 namespace crest::internal
@@ -62,14 +63,17 @@ private:
   {
     return terms[is_uniform ? 0 : q];
   }
-  void read_terms(unsigned int q, const DiscreteFunction<dim> *u);
+  void note_operator(const WeakFormTerms<dim> &here);
+  void read_weak_form(const DiscreteFunction<dim> *u);
+  void read_operator();
+  void read_residual(const DiscreteFunction<dim> *u);
   void stabilize(const DiscreteFunction<dim> *u);
   /// The matrix from the factors, by integrals over the reference cell.
   const PackedMatrix &products_of(const Shapes<dim> &basis);
   void matrix_by_quadrature(const Shapes<dim> &basis, Form form, double *matrix);
 
   unsigned int order;
-  const Quadratic *source_fit = nullptr;
+  FieldOnCells<dim> source;
   /// Whether the operator is the same at all points of a cell, and whether the residual vanishes.
   bool is_uniform, has_no_residual = false, has_flux = false;
   std::vector<WeakFormTerms<dim>> terms;

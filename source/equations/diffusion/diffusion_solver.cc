@@ -1,5 +1,6 @@
 #include "equations/diffusion/diffusion_solver.h"
 
+#include "core/algebra/condensed_solver.h"
 #include "core/algebra/iterative_refinement.h"
 #include "core/algebra/krylov.h"
 #include "core/algebra/trilinos_inverses.h"
@@ -66,13 +67,24 @@ private:
 
   bool try_conjugate_gradients()
   {
+    const unsigned int patience = patience_before_factorization(dim, x.size());
+    const bool is_tight = settings.sufficient_error == 0;
+    const auto succeeds = [&](const std::optional<unsigned int> steps, const Operator &inverse)
+    {
+      report.iterations = steps.value_or(patience);
+      return steps && error_left(inverse, is_tight) <= harmless;
+    };
+    if (is_tight && CondensedSolver<dim>::pays(system.constraints.space))
+    {
+      const CondensedSolver<dim> solver(system, energy_of(data, state), settings);
+      report.linear_cycle = solver.linear_cycle;
+      return succeeds(solver.solve(x, settings, patience), solver);
+    }
     const Preconditioner<dim> preconditioner(system, energy_of(data, state), settings);
     report.linear_cycle = preconditioner.linear_cycle;
-    const unsigned int patience = patience_before_factorization(dim, x.size());
-    const auto steps =
-        conjugate_gradients(matrix, *preconditioner.inverse, x, system.rhs, settings, patience);
-    report.iterations = steps.value_or(patience);
-    return steps && error_left(*preconditioner.inverse, settings.sufficient_error == 0) <= harmless;
+    const Operator &inverse = *preconditioner.inverse;
+    return succeeds(conjugate_gradients(matrix, inverse, x, system.rhs, settings, patience),
+                    inverse);
   }
 
   bool try_gmres()

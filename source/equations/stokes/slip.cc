@@ -3,8 +3,6 @@
 #include "core/base/mpi.h"
 #include "core/fe/dof_functionals.h"
 
-#include <Epetra_Map.h>
-
 #include <map>
 
 namespace crest::internal
@@ -43,18 +41,6 @@ struct NormalsAtDof
   Tensor<1, dim> sum;
   std::vector<Tensor<1, dim>> units;
 };
-
-/// The map with @p n consecutive indices for each one of @p map.
-Epetra_Map widened(const Epetra_Map &map, const int n)
-{
-  using GlobalIndex = TrilinosWrappers::types::int_type;
-  std::vector<GlobalIndex> indices;
-  for (int i = 0; i < map.NumMyElements(); ++i)
-    for (int d = 0; d < n; ++d)
-      indices.push_back(static_cast<GlobalIndex>(map.GID64(i) * n + d));
-  return {GlobalIndex{-1}, static_cast<int>(indices.size()), indices.data(), GlobalIndex{0},
-          map.Comm()};
-}
 } // namespace
 
 template <int dim>
@@ -123,7 +109,7 @@ void Slip<dim>::add_lift(const Solution<dim> &state, BlockDofVector &lift) const
 template <int dim>
 std::vector<Tensor<2, dim>> Slip<dim>::projections(const Matrix &scalar) const
 {
-  std::vector<Tensor<2, dim>> result(scalar.epetra().NumMyCols(), all_directions<dim>());
+  std::vector<Tensor<2, dim>> result(scalar.n_columns(), all_directions<dim>());
   for (unsigned int a = 0; a < dim; ++a)
     for (unsigned int b = 0; b < dim; ++b)
     {
@@ -141,15 +127,10 @@ template <int dim>
 std::unique_ptr<Matrix> Slip<dim>::couple(const Matrix &scalar) const
 {
   const std::vector<Tensor<2, dim>> free = projections(scalar);
-  const auto coupled = std::make_shared<Epetra_CrsMatrix>(
-      Copy, widened(scalar.epetra().RowMap(), dim), widened(scalar.epetra().ColMap(), dim), 0);
-  std::vector<int> columns;
-  std::vector<double> values;
+  CompressedRows coupled;
   for (int row = 0; row < static_cast<int>(scalar.n_rows()); ++row)
     for (int a = 0; a < dim; ++a)
     {
-      columns.clear();
-      values.clear();
       for (int k = scalar.starts[row]; k < scalar.starts[row + 1]; ++k)
       {
         // On the diagonal the free and the normal part add up to the identity.
@@ -159,16 +140,17 @@ std::unique_ptr<Matrix> Slip<dim>::couple(const Matrix &scalar) const
         for (int b = 0; b < dim; ++b)
           if (shares[b] != 0)
           {
-            columns.push_back(dim * column + b);
-            values.push_back(shares[b] * scalar.values[k]);
+            coupled.columns.push_back(dim * column + b);
+            coupled.values.push_back(shares[b] * scalar.values[k]);
           }
       }
-      coupled->InsertMyValues(dim * row + a, static_cast<int>(columns.size()), values.data(),
-                              columns.data());
+      coupled.end_row();
     }
-  if (coupled->FillComplete() != 0)
-    throw ComputationError("Epetra could not complete the matrix of the velocity.");
-  return std::make_unique<Matrix>(coupled);
+  std::vector<types::global_dof_index> ghosts;
+  for (const types::global_dof_index ghost : scalar.ghosts)
+    for (unsigned int b = 0; b < dim; ++b)
+      ghosts.push_back(dim * ghost + b);
+  return std::make_unique<Matrix>(std::move(coupled), std::move(ghosts), space.mesh.comm);
 }
 
 template class Slip<2>;

@@ -3,7 +3,6 @@
 #include <crest/base/exceptions.h>
 
 #include "core/base/text.h"
-#include "core/mesh/coarse_mesh.h"
 
 namespace crest::internal
 {
@@ -12,7 +11,7 @@ CellFinder<dim>::CellFinder(const LocalMesh<dim> &mesh)
     : shape(mesh.shape), reaches(mesh.n_cells(), 1e-3)
 {
   for (const FacePiece &piece : mesh.boundary_faces())
-    if (is_curved(mesh.iterator(piece.cells[0])->face(piece.face)))
+    if (mesh.curved_manifold(piece.cells[0], piece.face) != nullptr)
       reaches[piece.cells[0]] = 1;
   CellMapper<dim> mapper(mesh);
   std::vector<Entry> entries;

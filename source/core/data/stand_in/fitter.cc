@@ -218,10 +218,10 @@ auto Fitter::divide(Part whole) const -> std::vector<Part>
 Remainder Fitter::remainder_on(const Part &part, const std::vector<double> &polynomial) const
 {
   const OrthonormalBasis::Level &level = basis.level(part.degree);
-  std::vector<double> own(part.values.size()), gaps = part.values, c;
+  const std::vector<double> own = basis.values_on(part.place, part.degree, polynomial);
+  std::vector<double> gaps = part.values, c;
   for (unsigned int q = 0; q < own.size(); ++q)
-    gaps[q] -= own[q] =
-        basis.value(polynomial.data(), polynomial.size(), part.place.point(level.points[q]));
+    gaps[q] -= own[q];
   basis.project(part.degree, gaps, c);
   const double stretch = std::ldexp(1., part.depth);
   if (part.is_open)
@@ -264,7 +264,7 @@ Fit Fitter::fit_parts(std::vector<Part> &parts, const unsigned int degree)
 {
   Fit fit;
   fit.coefficients.assign(basis.size(degree), 0);
-  std::vector<double> all(fit.coefficients.size());
+  std::vector<double> loads;
   std::optional<double> offset;
   const auto share_of = [&](const Part &part)
   { return std::ldexp(1., -static_cast<int>(basis.dimension * part.depth)); };
@@ -276,13 +276,10 @@ Fit Fitter::fit_parts(std::vector<Part> &parts, const unsigned int degree)
     sample(&part.place, part.bounds.decisions, part.degree, part.values);
     offset = offset.value_or(part.values[0]);
     const OrthonormalBasis::Level &level = basis.level(part.degree);
-    for (unsigned int q = 0; q < part.values.size(); ++q)
-    {
-      basis.values(part.place.point(level.points[q]), degree, all.data());
-      const double load = share_of(part) * level.weights[q] * (part.values[q] - *offset);
-      for (unsigned int i = 0; i < all.size(); ++i)
-        fit.coefficients[i] += load * all[i];
-    }
+    loads.resize(part.values.size());
+    for (unsigned int q = 0; q < loads.size(); ++q)
+      loads[q] = share_of(part) * level.weights[q] * (part.values[q] - *offset);
+    basis.add_products_on(part.place, part.degree, loads, fit.coefficients);
     if (part.is_open && datum->is_enclosed() && !only_estimates)
       result.unbounded_at = Region(patch->image_of(part.place)).center;
   }

@@ -65,7 +65,7 @@ private:
 template <int dim>
 double negligible_share(const LocalMesh<dim> &mesh, const unsigned int order)
 {
-  const double h = std::pow(mesh.triangulation.n_global_active_cells(), -1. / dim);
+  const double h = std::pow(mesh.n_global_cells, -1. / dim);
   double share = 0.01;
   for (unsigned int j = 1; j <= order; ++j)
     share *= h / j;

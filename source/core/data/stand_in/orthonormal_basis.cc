@@ -51,6 +51,26 @@ void fill_mean_rule(const bool simplex, const unsigned int degree, OrthonormalBa
   }
 }
 
+/// Multiplies the fastest axis of a table by `entry(i, j)`, of @p n_to rows and @p n_from columns,
+/// and makes it the slowest.
+template <class Entry>
+void transform_axis(const unsigned int n_to, const unsigned int n_from, const Entry &entry,
+                    std::vector<double> &table)
+{
+  thread_local std::vector<double> result;
+  const unsigned int n_rows = table.size() / n_from;
+  result.resize(std::size_t{n_to} * n_rows);
+  for (unsigned int row = 0; row < n_rows; ++row)
+    for (unsigned int i = 0; i < n_to; ++i)
+    {
+      double sum = 0;
+      for (unsigned int j = 0; j < n_from; ++j)
+        sum += table[row * n_from + j] * entry(i, j);
+      result[i * n_rows + row] = sum;
+    }
+  table.swap(result);
+}
+
 double root_of_squares(const std::vector<double> &numbers)
 {
   return std::sqrt(std::inner_product(numbers.begin(), numbers.end(), numbers.begin(), 0.));
@@ -248,7 +268,7 @@ void OrthonormalBasis::project(const unsigned int degree, const std::vector<doub
 {
   // Less one of them, so that a large constant leaves no round-off in the other coefficients.
   const std::vector<double> &moments = level(degree).moments;
-  thread_local std::vector<double> from, to;
+  thread_local std::vector<double> from;
   from = at_points;
   for (double &one : from)
     one -= at_points[0];
@@ -258,17 +278,78 @@ void OrthonormalBasis::project(const unsigned int degree, const std::vector<doub
       coefficients[i] = std::inner_product(from.begin(), from.end(), &moments[i * from.size()], 0.);
   else
   {
-    // Each pass transforms the fastest axis, and makes it the slowest.
-    const unsigned int n = degree + 1, n_rows = from.size() / n;
-    to.resize(from.size());
-    for (unsigned int d = 0; d < dimension; ++d, from.swap(to))
-      for (unsigned int row = 0; row < n_rows; ++row)
-        for (unsigned int i = 0; i < n; ++i)
-          to[i * n_rows + row] = std::inner_product(
-              from.data() + row * n, from.data() + (row + 1) * n, moments.data() + i * n, 0.);
+    const unsigned int n = degree + 1;
+    for (unsigned int d = 0; d < dimension; ++d)
+      transform_axis(
+          n, n, [&](const unsigned int i, const unsigned int q) { return moments[i * n + q]; },
+          from);
     for (unsigned int i = 0; i < coefficients.size(); ++i)
-      coefficients[i] = from[indices[i][0] + n * (indices[i][1] + n * indices[i][2])];
+      coefficients[i] = from[place_of(i, n)];
   }
   coefficients[0] += at_points[0];
+}
+
+std::vector<double> OrthonormalBasis::factors_on(const Patch &part, const unsigned int n,
+                                                 const unsigned int axis,
+                                                 const unsigned int degree) const
+{
+  const double start = part.corners[0][axis], length = part.corners[1U << axis][axis] - start;
+  std::vector<double> factors(std::size_t{n + 1} * (degree + 1));
+  for (std::size_t q = 0; q <= n; ++q)
+    of(1, false).values({{start + length * level(n).points[q][0]}}, degree,
+                        &factors[q * (degree + 1)]);
+  return factors;
+}
+
+std::vector<double> OrthonormalBasis::values_on(const Patch &part, const unsigned int n,
+                                                const std::vector<double> &coefficients) const
+{
+  std::vector<double> table;
+  if (simplex)
+  {
+    for (const Coordinates &point : level(n).points)
+      table.push_back(value(coefficients.data(), coefficients.size(), part.point(point)));
+    return table;
+  }
+  const unsigned int degree = degree_of(coefficients.size()), m = degree + 1;
+  table.resize(size(degree));
+  for (unsigned int i = 0; i < coefficients.size(); ++i)
+    table[place_of(i, m)] = coefficients[i];
+  for (unsigned int d = 0; d < dimension; ++d)
+  {
+    const std::vector<double> factors = factors_on(part, n, d, degree);
+    transform_axis(
+        n + 1, m, [&](const unsigned int q, const unsigned int i) { return factors[q * m + i]; },
+        table);
+  }
+  return table;
+}
+
+void OrthonormalBasis::add_products_on(const Patch &part, const unsigned int n,
+                                       const std::vector<double> &loads,
+                                       std::vector<double> &sums) const
+{
+  const unsigned int degree = degree_of(sums.size()), m = degree + 1;
+  if (simplex)
+  {
+    std::vector<double> all(size(degree));
+    for (unsigned int q = 0; q < loads.size(); ++q)
+    {
+      values(part.point(level(n).points[q]), degree, all.data());
+      for (unsigned int i = 0; i < sums.size(); ++i)
+        sums[i] += loads[q] * all[i];
+    }
+    return;
+  }
+  std::vector<double> table = loads;
+  for (unsigned int d = 0; d < dimension; ++d)
+  {
+    const std::vector<double> factors = factors_on(part, n, d, degree);
+    transform_axis(
+        m, n + 1, [&](const unsigned int i, const unsigned int q) { return factors[q * m + i]; },
+        table);
+  }
+  for (unsigned int i = 0; i < sums.size(); ++i)
+    sums[i] += table[place_of(i, m)];
 }
 } // namespace crest::internal

@@ -54,6 +54,15 @@ public:
   void project(unsigned int degree, const std::vector<double> &values,
                std::vector<double> &coefficients) const;
 
+  /// The values of a combination at the points of level @p n in a @p part of the reference cell,
+  /// which comes from Patch::children().
+  std::vector<double> values_on(const Patch &part, unsigned int n,
+                                const std::vector<double> &coefficients) const;
+
+  /// The transpose: adds the sum of the products of @p loads with each function to its entry.
+  void add_products_on(const Patch &part, unsigned int n, const std::vector<double> &loads,
+                       std::vector<double> &sums) const;
+
   const unsigned int dimension;
   const bool simplex;
   const unsigned int highest_degree;
@@ -65,6 +74,14 @@ private:
 
   template <class Number>
   void evaluate(const std::array<Number, 3> &t, unsigned int degree, Number *out) const;
+  /// On a hypercube, for each of those points on an @p axis, the factors up to @p degree.
+  std::vector<double> factors_on(const Patch &part, unsigned int n, unsigned int axis,
+                                 unsigned int degree) const;
+  /// Of function @p i in a table with @p n entries on each axis.
+  unsigned int place_of(const unsigned int i, const unsigned int n) const
+  {
+    return indices[i][0] + n * (indices[i][1] + n * indices[i][2]);
+  }
   void make_level(unsigned int degree, Level &level) const;
   void bound_on_simplex(unsigned int degree, Level &level) const;
 

@@ -3,7 +3,6 @@
 #include "core/adapt/estimator_input.h"
 #include "core/base/mpi.h"
 #include "core/base/quadrature.h"
-#include "core/mesh/coarse_mesh.h"
 #include "equations/diffusion/coefficients.h"
 
 #include <deal.II/fe/mapping_fe.h>
@@ -97,11 +96,12 @@ void check_geometry(const LocalMesh<dim> &mesh, Doubts &doubts)
   if (on_any_rank(mesh.comm, doubts.has(Doubts::curved_boundary)))
     return;
   for (const FacePiece &piece : mesh.boundary_faces())
-    if (const auto face = mesh.iterator(piece.cells[0])->face(piece.face); is_curved(face))
-      return doubts.add(Doubts::curved_boundary,
-                        "the boundary is curved at {}, and the bounds hold only for the problem on "
-                        "the mesh's polygon",
-                        coordinates_of(face->vertex(0)));
+    if (mesh.curved_manifold(piece.cells[0], piece.face) != nullptr)
+      return doubts.add(
+          Doubts::curved_boundary,
+          "the boundary is curved at {}, and the bounds hold only for the problem on "
+          "the mesh's polygon",
+          coordinates_of(mesh.vertex(piece.cells[0], mesh.shape.face_vertex(piece.face, 0))));
 }
 
 template <int dim>

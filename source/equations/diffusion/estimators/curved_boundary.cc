@@ -2,7 +2,6 @@
 
 #include "core/base/dense.h"
 #include "core/fe/dof_functionals.h"
-#include "core/mesh/coarse_mesh.h"
 #include "equations/diffusion/estimators/cell_grid.h"
 
 #include <deal.II/grid/manifold.h>
@@ -19,7 +18,7 @@ CurvedBoundary<dim>::CurvedBoundary(const DiscreteFunction<dim> &u, CellForm<dim
   // A mapping that moves the vertices leaves the manifold behind. A datum that is given the normal
   // of the mapped face is taken to be meant for that face.
   for (const Face &outer : form.coefficients.boundary.faces(mesh, mesh.n_owned()))
-    if (is_curved(mesh.iterator(outer.cell)->face(outer.piece.face)) && !outer.normal &&
+    if (mesh.curved_manifold(outer.cell, outer.piece.face) != nullptr && !outer.normal &&
         mesh.mapping_on(outer.cell).preserves_vertex_locations())
       curved_faces.emplace(outer.cell, outer);
   const DofFunctionals<dim> functionals = functionals_of(fe);
@@ -41,10 +40,8 @@ Point<dim> CurvedBoundary<dim>::true_point(const Face &outer, const Point<dim> &
     }
   return corners.size() == 1
              ? corners[0]
-             : mesh.iterator(outer.cell)
-                   ->face(outer.piece.face)
-                   ->get_manifold()
-                   .get_new_point(make_array_view(corners), make_array_view(weights));
+             : mesh.curved_manifold(outer.cell, outer.piece.face)
+                   ->get_new_point(make_array_view(corners), make_array_view(weights));
 }
 
 template <int dim>

@@ -63,8 +63,7 @@ double algebraic_term(const EstimatorInput<2> &input, const DiffusionData<2> &da
       for (unsigned int v = 0; v < 3; ++v)
         scaled += square(hats[mesh.vertex_index(cell, v)].residual) /
                   hats[mesh.vertex_index(cell, v)].energy;
-    if (Utilities::MPI::sum(scaled, mesh.comm) * mesh.triangulation.n_global_active_cells() <=
-        1e-6 * other_terms)
+    if (Utilities::MPI::sum(scaled, mesh.comm) * mesh.n_global_cells <= 1e-6 * other_terms)
       return 0;
     own_cycle.emplace(mesh, energy_of(data), SolverSettings());
   }
@@ -162,8 +161,7 @@ Estimate EdgeEstimator::compute(const EstimatorInput<2> &input, const DiffusionD
                algebraic = algebraic_term(input, data, hats, others);
   // Refinement does not lessen this term, so it must not change which cells are marked.
   for (double &share : squares)
-    share +=
-        algebraic * (others > 0 ? share / others : 1. / mesh.triangulation.n_global_active_cells());
+    share += algebraic * (others > 0 ? share / others : 1. / mesh.n_global_cells);
   estimate.parts["algebraic"] = std::sqrt(algebraic);
   estimate.value = std::sqrt(others + algebraic);
   return estimate;

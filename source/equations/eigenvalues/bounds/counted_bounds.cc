@@ -6,7 +6,7 @@ template <int dim>
 void CountedBounds<dim>::look_at(const LocalMesh<dim> &mesh)
 {
   const bool is_first = n_cells == 0;
-  n_cells = mesh.triangulation.n_global_active_cells();
+  n_cells = mesh.n_global_cells;
   const std::uint64_t n_simplices = n_cells * (mesh.shape.simplex ? 1 : dim == 2 ? 2 : 6);
   if (n_simplices > (is_first ? limits.cells : limits.kept_cells))
     return;
@@ -40,7 +40,7 @@ template <int dim>
 std::unique_ptr<EigenvalueCounter<dim>> CountedBounds<dim>::counter_on(const LocalMesh<dim> &mesh,
                                                                        const unsigned int n_counts)
 {
-  if (has_outgrown_counts || mesh.triangulation.n_global_active_cells() > limits.cells)
+  if (has_outgrown_counts || mesh.n_global_cells > limits.cells)
     return nullptr;
   auto counter = std::make_unique<EigenvalueCounter<dim>>(CountingMesh<dim>(mesh), problem);
   has_outgrown_counts = n_counts * counter->operations > limits.operations;

@@ -2,6 +2,7 @@
 
 #include "core/base/mpi.h"
 #include "core/mesh/forest_closure.h"
+#include "core/mesh/simplex_mesh.h"
 #include "core/space/scalar_space.h"
 
 #include <numeric>
@@ -80,10 +81,10 @@ CountingMesh<dim>::CountingMesh(const LocalMesh<dim> &mesh) : comm(mesh.comm)
     return;
   }
   std::vector<unsigned int> first_cells;
-  std::unique_ptr<Triangulation<dim>> simplices;
-  triangulate(close_forest(mesh.triangulation, first_cells), mesh.triangulation, comm, simplices);
-  const CellShape<dim> shape{true};
-  gather(LocalMesh<dim>(shape.linear_mapping(), *simplices, shape));
+  SimplexMesh<dim> simplices(mesh.triangulation(), comm);
+  simplices.defer_triangulation();
+  simplices.fill(close_forest(mesh.triangulation(), first_cells));
+  gather(LocalMesh<dim>(simplices));
 }
 
 template <int dim>

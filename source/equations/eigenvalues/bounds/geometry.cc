@@ -1,8 +1,9 @@
 #include "equations/eigenvalues/bounds/geometry.h"
 
 #include "core/base/quadrature.h"
-#include "core/mesh/coarse_mesh.h"
 #include "equations/eigenvalues/bounds/cell_coefficients.h"
+
+#include <deal.II/grid/manifold.h>
 
 namespace crest::internal::spectrum
 {
@@ -26,7 +27,7 @@ template <int dim>
 std::string find_bent_face(const LocalMesh<dim> &mesh)
 {
   for (const FacePiece &piece : mesh.boundary_faces())
-    if (is_curved(mesh.iterator(piece.cells[0])->face(piece.face)))
+    if (mesh.curved_manifold(piece.cells[0], piece.face) != nullptr)
       return "the boundary is curved, and its distance from the mesh is only estimated";
     else if (is_warped(mesh, piece))
       return "some faces on the boundary are not flat";
@@ -35,7 +36,7 @@ std::string find_bent_face(const LocalMesh<dim> &mesh)
     const bool is_interface = mesh.material(piece.cells[0]) != mesh.material(piece.cells[1]);
     // A hanging node on a curved face leaves a gap between the cells.
     if ((is_interface || !mesh.shape.simplex) &&
-        is_curved(mesh.iterator(piece.cells[0])->face(piece.face)))
+        mesh.curved_manifold(piece.cells[0], piece.face) != nullptr)
       return "some faces inside the domain are curved";
     if (is_interface && is_warped(mesh, piece))
       return "some faces between materials are not flat";
@@ -92,17 +93,17 @@ std::vector<double> curvature_errors(const ModeProblem<dim> &problem, const Mode
   Coefficients<dim> coefficients(problem.left);
   const auto add_face = [&](const typename BoundaryConditions<dim>::Face &face)
   {
-    const auto iterator = mesh.iterator(face.cell)->face(face.piece.face);
-    if (!is_curved(iterator))
+    const Manifold<dim> *const manifold = mesh.curved_manifold(face.cell, face.piece.face);
+    if (manifold == nullptr)
       return;
     const Corners<dim> corners = corners_in(mesh, face.cell, face.piece.face);
     const std::vector<Point<dim>> vertices(corners.points.begin(),
                                            corners.points.begin() + corners.size);
     const std::vector<double> weights(corners.size, 1. / corners.size);
     // The distance is greatest in the middle, and its mean is about 2/3 of that.
-    const double distance = iterator->get_manifold()
-                                .get_new_point(make_array_view(vertices), make_array_view(weights))
-                                .distance(corners.center());
+    const double distance =
+        manifold->get_new_point(make_array_view(vertices), make_array_view(weights))
+            .distance(corners.center());
     points.reinit(face.piece);
     for (unsigned int q = 0; q < points.size(); ++q)
     {

@@ -28,8 +28,7 @@ public:
           }
     const BoundaryConditions<dim> boundary = boundary_conditions(problem.left);
     for (const auto &face : boundary.faces(mesh, mesh.n_owned(), BoundaryKind::natural))
-      if (!face.is_robin() ||
-          face.transfer(mesh.iterator(face.cell)->face(face.piece.face)->center()) == 0)
+      if (!face.is_robin() || face.transfer(mesh.center(face.cell, face.piece.face)) == 0)
         for (auto &flows : outflows)
           flows[face.cell][face.piece.face] = 0;
   }

@@ -39,6 +39,14 @@ public:
     }
     if constexpr (dim == 3)
     {
+      if (mesh.shape.simplex)
+      {
+        for (unsigned int i = 0; i < 3; ++i)
+          edges[std::minmax({vertex_at(face, patch.corners[i]),
+                             vertex_at(face, patch.corners[(i + 1) % 3])})]
+              .push_back(sides.size() - 1);
+        return;
+      }
       const auto own = mesh.iterator(face.cell)->face(face.face);
       for (unsigned int l = 0; l < own->n_lines(); ++l)
         for (std::size_t side = sides.size() - tiles.size(); side < sides.size(); ++side)

@@ -144,6 +144,8 @@ void FaceSpace<dim>::link_cells()
         const unsigned char own = f, beyond = other == none ? 0 : mesh.neighbor_face(c, f);
         links.push_back({{{c, other}}, first_of(c, f), {{own, beyond}}, false});
       }
+      else if (!mesh.has_hanging_nodes())
+        continue;
       else if (!is_whole && !is_master(c, f))
         smaller.emplace_back(c, f);
       else if (!is_whole)

@@ -4,8 +4,6 @@
 #include "core/base/mpi.h"
 #include "core/space/bodies.h"
 
-#include <deal.II/lac/trilinos_sparsity_pattern.h>
-
 #include <numeric>
 
 namespace crest::internal::equilibration
@@ -192,38 +190,33 @@ double Routing<dim>::energy_of(const DofVector &flow) const
 template <int dim>
 void Routing<dim>::make_multigrid() const
 {
-  provide_mpi();
   const CellExchange<dim> &exchange = space.exchange;
-  const auto global = [&](const unsigned int cell)
-  { return exchange.partitioner->local_to_global(exchange.row(cell)); };
   std::vector<double> diagonal(mesh.n_owned());
   for_each_conductor([&](const unsigned int cell, unsigned int, const unsigned int dof, double)
                      { diagonal[cell] += conductances[dof]; });
   for (const unsigned int root : root_cells)
     diagonal[root] = diagonal[root] > 0 ? 2 * diagonal[root] : 1;
 
-  // The constructor without the writable rows fails on a rank that has none.
-  const IndexSet &owned = exchange.partitioner->locally_owned_range();
-  TrilinosWrappers::SparsityPattern pattern(owned, owned, owned, mesh.comm);
-  const auto for_each_entry = [&](const auto &visit)
-  {
-    for (unsigned int c = 0; c < mesh.n_owned(); ++c)
-      visit(global(c), global(c), diagonal[c]);
-    for_each_conductor(
-        [&](const unsigned int cell, const unsigned int other, const unsigned int dof, double)
-        {
-          if (other != none)
-            visit(global(cell), global(other), -conductances[dof]);
-        });
-  };
-  for_each_entry([&](const auto i, const auto j, double) { pattern.add(i, j); });
-  pattern.compress();
-  const auto entries = std::make_shared<TrilinosWrappers::SparseMatrix>(pattern);
-  for_each_entry([&](const auto i, const auto j, const double value)
-                 { entries->add(i, j, value); });
-  entries->compress(VectorOperation::add);
-  matrix = std::make_unique<Matrix>(std::shared_ptr<Epetra_CrsMatrix>(
-      entries, const_cast<Epetra_CrsMatrix *>(&entries->trilinos_matrix())));
+  std::vector<std::tuple<unsigned int, int, double>> entries;
+  for (unsigned int c = 0; c < mesh.n_owned(); ++c)
+    entries.emplace_back(exchange.row(c), exchange.row(c), diagonal[c]);
+  for_each_conductor(
+      [&](const unsigned int cell, const unsigned int other, const unsigned int dof, double)
+      {
+        if (other != none)
+          entries.emplace_back(exchange.row(cell), exchange.row(other), -conductances[dof]);
+      });
+  std::sort(entries.begin(), entries.end());
+  const IndexSet &ghosts = exchange.partitioner->ghost_indices();
+  CompressedRows rows;
+  RowSum sum(mesh.n_owned() + ghosts.n_elements());
+  for (auto entry = entries.begin(); entry != entries.end(); sum.move_to(rows))
+    for (const unsigned int row = std::get<0>(*entry);
+         entry != entries.end() && std::get<0>(*entry) == row; ++entry)
+      sum.add(std::get<1>(*entry), std::get<2>(*entry));
+  matrix = std::make_unique<Matrix>(
+      std::move(rows), std::vector<types::global_dof_index>(ghosts.begin(), ghosts.end()),
+      mesh.comm);
   DofVector ones(exchange.partitioner);
   ones = 1;
   multigrid = make_amg(*matrix, ones);

@@ -23,7 +23,7 @@ void check_goal_weights(const LocalMesh<dim> &mesh, const Goal<dim> &goal, const
   };
   for (unsigned int cell = 0; cell < mesh.n_owned(); ++cell)
   {
-    const Point<dim> p = mesh.iterator(cell)->center();
+    const Point<dim> p = mesh.center(cell);
     const auto given = goal.in_cell(p, mesh.material(cell));
     if (given.gradient.norm_square() != 0)
       refuse("of the gradient");
@@ -35,8 +35,8 @@ void check_goal_weights(const LocalMesh<dim> &mesh, const Goal<dim> &goal, const
                               place_text(coordinates_of(p), dim), "."));
   }
   for (const FacePiece &piece : mesh.boundary_faces())
-    if (const auto face = mesh.iterator(piece.cells[0])->face(piece.face);
-        goal.on_boundary(face->center(), face->boundary_id()) != 0)
+    if (goal.on_boundary(mesh.center(piece.cells[0], piece.face),
+                         mesh.boundary_id(piece.cells[0], piece.face)) != 0)
       refuse("on the boundary");
 }
 

@@ -28,7 +28,7 @@ bool comes_earlier(const Point<dim> &a, const Point<dim> &b)
 template <int dim>
 PartNumbering<dim>::PartNumbering(const LocalMesh<dim> &mesh, const HierarchicalBasis<dim> &basis)
     : mesh(mesh), basis(basis), n_shared(basis.parts.size() - 1), first_face_id(mesh.points.size()),
-      first_edge_id(first_face_id + mesh.triangulation.n_raw_faces())
+      first_edge_id(first_face_id + mesh.n_face_ids())
 {
   identify_parts();
   if (mesh.has_hanging_nodes())
@@ -55,13 +55,11 @@ void PartNumbering<dim>::identify_parts()
   ids.reserve(std::size_t{n_shared} * mesh.n_cells());
   first_edges.assign(dim == 3 ? mesh.points.size() : 0, none);
   for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
-  {
-    const CellIterator<dim> iterator = mesh.iterator(cell);
     for (unsigned int k = 0; k < n_shared; ++k)
       if (const Part &part = basis.parts[k]; part.dimension == 0)
         ids.push_back(mesh.vertex_index(cell, k));
       else if (part.face != none)
-        ids.push_back(first_face_id + iterator->face_index(part.face));
+        ids.push_back(first_face_id + mesh.face_id(cell, part.face));
       else
       {
         const unsigned int a = mesh.vertex_index(cell, part.vertices[0]),
@@ -74,7 +72,6 @@ void PartNumbering<dim>::identify_parts()
         }
         ids.push_back(first_edge_id + edge);
       }
-  }
   first_dofs.assign(first_edge_id + edges.size(), none);
   hangs.resize(first_dofs.size());
 }
@@ -153,7 +150,7 @@ unsigned int PartNumbering<dim>::number_own_parts()
   const unsigned int rank = my_rank(mesh.comm);
   std::vector<bool> is_foreign(first_dofs.size());
   for (unsigned int cell = mesh.n_owned(); cell < mesh.n_cells(); ++cell)
-    if (mesh.iterator(cell)->subdomain_id() < rank)
+    if (mesh.owner(cell) < rank)
       for (unsigned int k = 0; k < n_shared; ++k)
         is_foreign[ids[std::size_t{n_shared} * cell + k]] = true;
 

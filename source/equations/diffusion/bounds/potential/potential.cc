@@ -60,8 +60,8 @@ unsigned int Potential<dim>::degree_for(const DiscreteFunction<dim> &u)
 {
   // One degree more than the element's finds the error of a smooth solution. On a small mesh the
   // solution is not yet resolved, and a second one costs little.
-  const double size = std::pow(u.kind.order + 2., dim) / (u.kind.simplex ? dim : 1) *
-                      u.mesh.triangulation.n_global_active_cells();
+  const double size =
+      std::pow(u.kind.order + 2., dim) / (u.kind.simplex ? dim : 1) * u.mesh.n_global_cells;
   return std::max(u.fe.degree, u.kind.order + (size < 3e4 ? 2 : 1));
 }
 

@@ -9,8 +9,7 @@ namespace crest::internal::potential
 {
 template <int dim>
 Effort::Effort(const ContinuousEnergy<dim> &energy)
-    : share(std::clamp(1e-8 * energy.basis.n * energy.mesh.triangulation.n_global_active_cells(),
-                       1e-3, 1e-2)),
+    : share(std::clamp(1e-8 * energy.basis.n * energy.mesh.n_global_cells, 1e-3, 1e-2)),
       patience(static_cast<unsigned int>(std::min(energy.aspect + 0.5, 0.2 / share))),
       most_steps(static_cast<unsigned int>(0.3 / share))
 {
