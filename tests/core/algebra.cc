@@ -2,11 +2,14 @@
 #include <crest/fe/fe_crouzeix_raviart.h>
 #include <crest/fe/fe_quadrilateral.h>
 
+#include "core/algebra/condensed_solver.h"
 #include "core/algebra/krylov.h"
 #include "core/algebra/refinement_levels.h"
 #include "core/base/packed_matrix.h"
 #include "core/mesh/vertex_parents.h"
 #include "support/problems.h"
+
+#include <Epetra_Vector.h>
 
 namespace crest::test
 {
@@ -79,6 +82,12 @@ void expect_energy(const AdaptiveMesh<dim> &mesh, const FiniteElement<dim> &fe,
   DofVector x = problem.random_vector(1), image = x;
   problem.matrix->vmult(image, x);
   const double by_matrix = image * x;
+  const Epetra_CrsMatrix &view = problem.matrix->epetra();
+  Epetra_Vector given(view.RowMap()), product(view.RowMap());
+  std::copy(x.begin(), x.end(), given.Values());
+  view.Multiply(false, given, product);
+  for (int row = 0; row < product.MyLength(); ++row)
+    EXPECT_NEAR(product[row], image.local_element(row), 1e-14 * by_matrix);
   problem.constraints.distribute(x);
   EXPECT_NEAR(by_matrix / squared_norms(problem.space.function(x), energy_weights(data)).energy, 1,
               1e-12)
@@ -126,7 +135,54 @@ unsigned int steps_with_levels(const AdaptiveMesh<dim> &mesh, const DiffusionDat
   settings.tolerance = 1e-8;
   return conjugate_gradients(*problem.matrix, *cycle, x, a, settings);
 }
+
+/// Returns the steps of CG with and without condensation.
+template <int dim>
+std::array<unsigned int, 2> expect_condensed_solution(const Triangulation<dim> &triangulation,
+                                                      const unsigned int degree)
+{
+  DiffusionData<dim> data;
+  data.diffusion = anisotropic<dim>();
+  data.reaction = [](const Point<dim> &p) { return 30 * p[0] * p[0]; };
+  data.source = [](const Point<dim> &p) { return std::exp(p[1]); };
+  data.dirichlet_values = [](const Point<dim> &p) { return p[0]; };
+  data.neumann_boundaries = {1};
+  const auto fe = make_lagrange<dim>(false, degree);
+  const LocalMesh<dim> mesh(linear_mapping(*fe), triangulation, {false});
+  const ScalarSpace<dim> space(mesh, *fe);
+  EXPECT_TRUE(CondensedSolver<dim>::pays(space));
+  const Constraints<dim> constraints = make_constraints(space, data);
+  const DofVector lift = dirichlet_lift(constraints, data);
+  const System<dim> system = assemble<dim>(constraints, data, {Form::as_given, nullptr, &lift});
+  const CondensedSolver<dim> solver(system, energy_of(data), {});
+
+  DofVector x = space.make_vector(), plain = x, residual = x;
+  const unsigned int steps = solver.solve(x, {}, 200).value_or(200);
+  system.matrix->residual(residual, system.rhs, x);
+  EXPECT_LE(residual.l2_norm(), 2e-12 * system.rhs.l2_norm());
+  // It serves as a preconditioner too.
+  EXPECT_LE(conjugate_gradients(*system.matrix, solver, plain, system.rhs, {}), steps + 3);
+  plain = 0;
+  const Preconditioner<dim> whole(system, energy_of(data), {});
+  return {{steps, conjugate_gradients(*system.matrix, *whole.inverse, plain, system.rhs, {})}};
+}
 } // namespace
+
+TEST(Algebra, CondensationSolvesTheWholeSystemInFewerSteps)
+{
+  const auto squares = uneven_forest<2>(2, Cells::hypercubes);
+  for (const unsigned int degree : {3, 6})
+  {
+    const auto [condensed, plain] = expect_condensed_solution(squares->triangulation(), degree);
+    EXPECT_LT(condensed, plain);
+  }
+  expect_condensed_solution(uneven_forest<3>(0, Cells::hypercubes)->triangulation(), 4);
+  // With one cell and no colours, the complement is empty.
+  Triangulation<2> one;
+  GridGenerator::hyper_cube(one);
+  expect_condensed_solution(ForestMesh<2>(one, MPI_COMM_WORLD, Cells::hypercubes).triangulation(),
+                            4);
+}
 
 TEST(Algebra, APackedMatrixOfAnySizeGivesThePlainProduct)
 {

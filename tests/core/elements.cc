@@ -29,6 +29,16 @@ TEST(Elements, AreUnisolvent)
   }
 }
 
+TEST(Elements, HypercubesNumberTheVerticesOfTheirFacesAsDealIIDoes)
+{
+  for (unsigned int k = 0; k < 8; ++k)
+    EXPECT_EQ(CellShape<2>{false}.face_vertex(k / 2, k % 2),
+              GeometryInfo<2>::face_to_cell_vertices(k / 2, k % 2));
+  for (unsigned int k = 0; k < 24; ++k)
+    EXPECT_EQ(CellShape<3>{false}.face_vertex(k / 4, k % 4),
+              GeometryInfo<3>::face_to_cell_vertices(k / 4, k % 4));
+}
+
 TEST(Elements, RefuseOtherDegreesWithTheReason)
 {
   EXPECT_PRED2(contains, refusal([] { return FE_CrouzeixRaviart<2>(2).degree; }),

@@ -43,6 +43,21 @@ void fetch_records(CellRecords &records, const std::vector<unsigned int> &held,
                 received.data(), counts.data(), starts.data(), MPI_DOUBLE, comm);
   records.values = std::move(received);
 }
+
+/// deal.II's all_gather() would serialize and compress the lists.
+std::vector<unsigned int> joined_over_ranks(std::vector<unsigned int> own, const MPI_Comm comm)
+{
+  if (n_ranks(comm) == 1)
+    return own;
+  const int count = static_cast<int>(own.size());
+  std::vector<int> counts(n_ranks(comm)), starts(counts.size() + 1);
+  MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, comm);
+  std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
+  std::vector<unsigned int> all(starts.back());
+  MPI_Allgatherv(own.data(), count, MPI_UNSIGNED, all.data(), counts.data(), starts.data(),
+                 MPI_UNSIGNED, comm);
+  return all;
+}
 } // namespace
 
 RedGreenMesh::RedGreenMesh(const Triangulation<2> &coarse, const MPI_Comm comm)
@@ -191,12 +206,10 @@ std::uint64_t RedGreenMesh::refine_carrying(CellRecords *const records)
     else
       flagged.push_back(place);
   }
-  std::vector<unsigned int> all_flagged;
-  for (const std::vector<unsigned int> &part : Utilities::MPI::all_gather(comm, flagged))
-    all_flagged.insert(all_flagged.end(), part.begin(), part.end());
 
   const std::vector<unsigned int> held = first_cells_of_ranks(), old_first = first_cell,
-                                  old_place = tree->refine(all_flagged);
+                                  old_place =
+                                      tree->refine(joined_over_ranks(std::move(flagged), comm));
   derive();
   if (records != nullptr)
   {

@@ -51,12 +51,14 @@ ScalarSpace<dim>::ScalarSpace(const LocalMesh<dim> &mesh, const FiniteElement<di
                      for (unsigned int i = 0; i < n; ++i)
                        on_cell[i] = direct.index(cell, i);
                    });
-    return;
   }
-  dof_handler.reinit(mesh.triangulation());
-  dof_handler.distribute_dofs(fe);
-  number_locally(dof_handler.locally_owned_dofs(), [&](const unsigned int cell, Indices &on_cell)
-                 { get_dof_indices(mesh, cell, dof_handler, on_cell); });
+  else
+  {
+    dof_handler.reinit(mesh.triangulation());
+    dof_handler.distribute_dofs(fe);
+    number_locally(dof_handler.locally_owned_dofs(), [&](const unsigned int cell, Indices &on_cell)
+                   { get_dof_indices(mesh, cell, dof_handler, on_cell); });
+  }
 
   if (kind.is_nonconforming() && kind.order > 1)
   {

@@ -1,6 +1,7 @@
 #include <crest/base/exceptions.h>
 
 #include "core/data/expression/parser.h"
+#include "core/data/expression/program_on_points.h"
 #include "support/random_formula.h"
 
 #include <deal.II/base/function_parser.h>
@@ -67,6 +68,32 @@ TEST(Formulas, MeanWhatTheyMeanToFunctionParser)
   EXPECT_GT(n_compared, 3000U);
 }
 #endif
+
+TEST(Formulas, GiveTheSameValuesOnManyPointsAtOnce)
+{
+  RandomFormulas random(2);
+  constexpr unsigned int n = 40;
+  for (unsigned int trial = 0; trial < 600; ++trial)
+  {
+    const std::string text = random.formula(trial % 4);
+    const internal::Program program = internal::parse_formula(text, 3).program;
+    internal::ProgramOnPoints at_once(program, n);
+    for (unsigned int round = 0; round < 4; ++round)
+    {
+      // Coordinates recur, as on cells that follow the axes.
+      std::vector<internal::Coordinates> points(n);
+      for (unsigned int q = 0; q < n; ++q)
+        for (unsigned int d = 0; d < 3; ++d)
+          at_once.coordinates(d)[q] = points[q][d] =
+              d == 0 ? random.uniform(-2, 2) : std::floor(random.uniform(-4, 4)) / 3;
+      const double *const values = at_once.run();
+      for (unsigned int q = 0; q < n; ++q)
+        ASSERT_TRUE(values[q] == program(points[q]) ||
+                    (std::isnan(values[q]) && std::isnan(program(points[q]))))
+            << text;
+    }
+  }
+}
 
 TEST(Formulas, FollowTheUsualPrecedence)
 {

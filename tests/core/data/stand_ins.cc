@@ -85,6 +85,36 @@ TEST(StandIns, TheBasesAreOrthonormal)
   }
 }
 
+TEST(StandIns, ABasisIsEvaluatedAndTestedOnPartsOfItsCell)
+{
+  for (const auto [dimension, simplex] : all_shapes)
+  {
+    const OrthonormalBasis &basis = OrthonormalBasis::of(dimension, simplex);
+    const Patch part = Patch::reference(dimension, simplex).children()[1].children().back();
+    for (const unsigned int n : {1, 3, 5})
+    {
+      std::vector<double> given(basis.size(3)), sums(given.size(), 1), expected = sums, loads,
+                                                                       all(given.size());
+      for (unsigned int i = 0; i < given.size(); ++i)
+        given[i] = std::sin(i + 1.);
+      const std::vector<double> values = basis.values_on(part, n, given);
+      ASSERT_EQ(values.size(), basis.level(n).points.size());
+      for (unsigned int q = 0; q < values.size(); ++q)
+      {
+        const Coordinates t = part.point(basis.level(n).points[q]);
+        EXPECT_NEAR(values[q], basis.value(given.data(), given.size(), t), 1e-12);
+        loads.push_back(std::cos(q));
+        basis.values(t, 3, all.data());
+        for (unsigned int i = 0; i < all.size(); ++i)
+          expected[i] += loads[q] * all[i];
+      }
+      basis.add_products_on(part, n, loads, sums);
+      for (unsigned int i = 0; i < sums.size(); ++i)
+        EXPECT_NEAR(sums[i], expected[i], 1e-11);
+    }
+  }
+}
+
 TEST(StandIns, TaylorTermsBoundTheCoefficientsOfKnownSeries)
 {
   // At a single point of a short segment the bounds are the coefficients themselves.
