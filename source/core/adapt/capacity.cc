@@ -32,8 +32,8 @@ double memory_of_rank(const MPI_Comm comm)
 Capacity::Capacity(const MPI_Comm comm, const int dim, const unsigned int cell_dofs,
                    const double dofs_per_cell)
     : comm(comm), dofs_per_cell(dofs_per_cell),
-      // Until it is measured: what the triangulation, the matrix and the vectors take at the least.
-      bytes_per_cell(200. * dim + 2. * cell_dofs * cell_dofs + 80 * dofs_per_cell),
+      // Until it is measured: what the mesh, the matrix and the vectors take at the least.
+      bytes_per_cell(100. * dim + 2. * cell_dofs * cell_dofs + 80 * dofs_per_cell),
       available_bytes(dealii::Utilities::MPI::sum(memory_of_rank(comm), comm)),
       idle_bytes(dealii::Utilities::MPI::sum(peak_bytes(), comm))
 {
