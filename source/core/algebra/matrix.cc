@@ -28,7 +28,8 @@ Matrix::Matrix(CompressedRows rows, std::vector<types::global_dof_index> ghost_c
   const auto first = static_cast<types::global_dof_index>(count_before(comm, n_rows()));
   owned.add_range(first, first + n_rows());
   owned.compress();
-  if (n_ranks(comm) == 1)
+  // deal.II divides by the size when it looks for the owners of ghosts.
+  if (n_ranks(comm) == 1 || owned.size() == 0)
     return;
   imported.reinit(owned, index_set_of(ghosts, owned.size()), comm);
   if (!std::is_sorted(ghosts.begin(), ghosts.end()))
