@@ -141,7 +141,7 @@ def ranks() -> None:
             with ThreadPoolExecutor(2) as pool:
                 return max(pool.map(run, (1, 1)), key=lambda result: result.rows[-1]["seconds"])
 
-        alone, shared, twice = in_turn([run, lambda: run(2), two_at_once], 2)
+        alone, shared, twice = in_turn([run, lambda: run(2), two_at_once])
         one, two, both = (result.rows[-1]["seconds"] / result.rows[-1]["dofs"] for result in (alone, shared, twice))
         ratio(name, one / two, 2 * one / both, "", "goal 0.9 or more")
         phases("1 rank", alone)

@@ -3,6 +3,7 @@
 
 #include "core/adapt/estimator_input.h"
 #include "core/base/mpi.h"
+#include "core/fe/dof_functionals.h"
 #include "equations/diffusion/diffusion_solver.h"
 #include "equations/diffusion/goal_functional.h"
 

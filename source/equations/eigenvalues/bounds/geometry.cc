@@ -1,5 +1,6 @@
 #include "equations/eigenvalues/bounds/geometry.h"
 
+#include "core/base/mpi.h"
 #include "core/base/quadrature.h"
 #include "equations/eigenvalues/bounds/cell_coefficients.h"
 

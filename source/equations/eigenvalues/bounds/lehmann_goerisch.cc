@@ -1,6 +1,7 @@
 #include "equations/eigenvalues/bounds/lehmann_goerisch.h"
 
 #include "core/base/dense.h"
+#include "core/base/mpi.h"
 #include "equations/eigenvalues/bounds/cell_coefficients.h"
 #include "equations/eigenvalues/bounds/exact_rules.h"
 

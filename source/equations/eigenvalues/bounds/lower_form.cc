@@ -1,5 +1,6 @@
 #include "equations/eigenvalues/bounds/lower_form.h"
 
+#include "core/base/mpi.h"
 #include "equations/eigenvalues/bounds/counter.h"
 #include "equations/eigenvalues/bounds/ritz_forms.h"
 

@@ -1,5 +1,6 @@
 #include "equations/eigenvalues/bounds/mode_fluxes.h"
 
+#include "core/base/mpi.h"
 #include "core/base/quadrature.h"
 #include "core/space/simplex.h"
 #include "equations/diffusion/bounds/flux/equilibration.h"

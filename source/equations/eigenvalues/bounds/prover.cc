@@ -1,5 +1,6 @@
 #include "equations/eigenvalues/bounds/prover.h"
 
+#include "core/base/mpi.h"
 #include "core/base/quadrature.h"
 #include "equations/eigenvalues/bounds/lehmann_goerisch.h"
 #include "equations/eigenvalues/bounds/lower_form.h"

@@ -2,6 +2,7 @@
 
 #include "core/algebra/krylov.h"
 #include "core/algebra/trilinos_inverses.h"
+#include "core/base/mpi.h"
 #include "core/space/bodies.h"
 #include "equations/diffusion/assembly.h"
 #include "equations/eigenvalues/small_pencil.h"

@@ -2,6 +2,7 @@
 
 #include "core/algebra/matrix_builder.h"
 #include "core/base/dense.h"
+#include "core/base/mpi.h"
 #include "core/base/quadrature.h"
 #include "core/space/bodies.h"
 #include "equations/diffusion/assembly.h"

@@ -1,5 +1,7 @@
 #include "equations/diffusion/estimators/certified/corner_bumps.h"
 
+#include "core/base/mpi.h"
+
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/lac/lapack_full_matrix.h>
 

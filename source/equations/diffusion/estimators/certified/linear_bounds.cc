@@ -1,6 +1,7 @@
 #include "equations/diffusion/estimators/certified/linear_bounds.h"
 
 #include "core/base/dense.h"
+#include "core/base/mpi.h"
 #include "equations/diffusion/assembly.h"
 #include "equations/diffusion/bounds/hypotheses.h"
 #include "equations/diffusion/estimators/certified/boundary_lift.h"

@@ -1,5 +1,6 @@
 #include "equations/diffusion/estimators/certified/nonconformity.h"
 
+#include "core/base/mpi.h"
 #include "equations/diffusion/estimators/certified/descent.h"
 
 namespace crest::internal
