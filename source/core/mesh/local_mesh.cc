@@ -23,6 +23,9 @@ namespace
 template <int dim>
 constexpr unsigned int lattice_size = dim == 2 ? 9 : 27;
 
+template <int dim>
+constexpr CellShape<dim> simplex_shape{true};
+
 /// The place of a point among those whose coordinates are 0, 1/2 or 1.
 template <int dim>
 unsigned int lattice_index(const Point<dim> &p)
@@ -125,10 +128,10 @@ LocalMesh<dim>::LocalMesh(const Mapping<dim> &mapping, const Triangulation<dim> 
 
 template <int dim>
 LocalMesh<dim>::LocalMesh(const SimplexMesh<dim> &simplices)
-    : mapping(CellShape<dim>{true}.linear_mapping()), simplices(&simplices), shape{true},
-      comm(simplices.comm), has_linear_mapping(true), points(simplices.list().points),
-      n_global_cells(simplices.n_global_cells()), vertices_per_cell(dim + 1),
-      faces_per_cell(dim + 1)
+    : mapping(simplex_shape<dim>.linear_mapping()), simplices(&simplices),
+      shape(simplex_shape<dim>), comm(simplices.comm), has_linear_mapping(true),
+      points(simplices.list().points), n_global_cells(simplices.n_global_cells()),
+      vertices_per_cell(dim + 1), faces_per_cell(dim + 1)
 {
   require_room_for(simplices.size());
   const SimplexList<dim> &list = simplices.list();
