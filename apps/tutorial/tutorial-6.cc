@@ -5,6 +5,7 @@
 #include <crest/mesh/red_green_mesh.h>
 
 #include <deal.II/fe/fe_simplex_p.h>
+#include <deal.II/grid/tria_description.h>
 #include <deal.II/numerics/data_out.h>
 
 #include <cstdio>
