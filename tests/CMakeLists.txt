@@ -15,7 +15,13 @@ set(environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   ASAN_OPTIONS=detect_leaks=0)
 
 function(crest_test_properties)
-  set_tests_properties(${ARGN} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 1500)
+  foreach(test ${ARGN})
+    # Open MPI 4 fails to start if another process is just removing a directory that they share.
+    string(MD5 hash ${test})
+    string(SUBSTRING ${hash} 0 8 hash)
+    set_tests_properties(${test} PROPERTIES TIMEOUT 1500 ENVIRONMENT
+      "${environment};OMPI_MCA_orte_tmpdir_base=${CMAKE_CURRENT_BINARY_DIR}/mpi/${hash}")
+  endforeach()
 endfunction()
 
 file(GLOB_RECURSE library_tests RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS
