@@ -28,7 +28,7 @@ struct Entities
     types::manifold_id manifold;
     types::boundary_id boundary;
   };
-  std::map<std::set<unsigned int>, Entity> direct;
+  std::map<std::set<unsigned int>, Entity> by_vertices;
   std::vector<Point<dim>> centers;
   std::vector<Entity> by_center;
 
@@ -43,7 +43,7 @@ struct Entities
       points.push_back(object->vertex(v));
     }
     const std::vector<double> weights(points.size(), 1. / static_cast<double>(points.size()));
-    if (direct.count(indices) > 0)
+    if (by_vertices.count(indices) > 0)
       return;
     Point<dim> center =
         object->get_manifold().get_new_point(make_array_view(points), make_array_view(weights));
@@ -59,7 +59,7 @@ struct Entities
   void add(const std::set<unsigned int> &indices, const Point<dim> &center, Entity entity)
   {
     entity.center = centers.size();
-    if (!direct.emplace(indices, entity).second)
+    if (!by_vertices.emplace(indices, entity).second)
       return;
     centers.push_back(center);
     by_center.push_back(entity);
@@ -103,7 +103,7 @@ CellData<dim> hypercube_at(const typename Triangulation<dim>::active_cell_iterat
         spanned.insert(cell->vertex_index(along[d]));
     if (!simplex && corner == 3)
       spanned.insert(cell->vertex_index(v ^ 3U));
-    result.vertices[corner] = entities.direct.at(spanned).center;
+    result.vertices[corner] = entities.by_vertices.at(spanned).center;
   }
   result.material_id = cell->material_id();
   result.manifold_id = cell->manifold_id();

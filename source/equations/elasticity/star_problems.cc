@@ -77,7 +77,7 @@ private:
   /// Numbers the unknowns, and sums their loads.
   void gather(const std::vector<Corner> &star)
   {
-    std::map<std::vector<unsigned int>, unsigned int> numbers_direct;
+    std::map<std::vector<unsigned int>, unsigned int> numbers_by_vertices;
     std::vector<unsigned int> key;
     parts.clear();
     equation.loads.clear();
@@ -93,8 +93,8 @@ private:
           v = mesh.vertex_index(corner.cell, v);
         std::sort(key.begin(), key.end());
         const unsigned int unknown =
-            numbers_direct.try_emplace(key, equation.loads.size()).first->second;
-        equation.loads.resize(numbers_direct.size());
+            numbers_by_vertices.try_emplace(key, equation.loads.size()).first->second;
+        equation.loads.resize(numbers_by_vertices.size());
         equation.loads[unknown] += residuals_on(corner.cell)[i];
         parts.back().unknowns.push_back({{i, unknown}});
       }
